@@ -1,0 +1,56 @@
+package sched
+
+import (
+	"slices"
+	"unsafe"
+)
+
+// Finalizable is an object with a finalizer. The director decides when it has
+// been used for the last time.
+type Finalizable struct {
+	extent
+	// Collected says that Collect has been called.
+	Collected bool
+	finalize  func()
+	users     []*Thread
+}
+
+// SetFinalizer gives the size bytes at base a finalizer, or takes it away if
+// finalize is nil. That counts as a use.
+func (t *Thread) SetFinalizer(base unsafe.Pointer, size uintptr, finalize func()) {
+	r := t.Run
+	t.use(base)
+	r.Finalizables = slices.DeleteFunc(r.Finalizables, func(f *Finalizable) bool { return f.Base == base })
+	if finalize != nil {
+		r.Finalizables = append(r.Finalizables, &Finalizable{extent: extent{base, size}, finalize: finalize})
+		t.use(base)
+	}
+}
+
+func (t *Thread) use(addr unsafe.Pointer) {
+	for _, f := range t.Run.Finalizables {
+		if f.holds(addr) {
+			if !slices.Contains(f.users, t) {
+				f.users = append(f.users, t)
+			}
+			t.Run.director.Used(t, f)
+		}
+	}
+}
+
+// Collect starts a thread that runs the object's finalizer, or, for a rehearsal, nothing.
+func (r *Run) Collect(f *Finalizable, rehearsal bool) {
+	f.Collected = true
+	// From here on, the finalizer can cut in before a plain access too.
+	r.Fine = true
+	collector := r.Spawn(nil, func(t *Thread) {
+		for _, user := range f.users {
+			t.Follow(user)
+		}
+		r.Finalizables = slices.DeleteFunc(r.Finalizables, func(other *Finalizable) bool { return other == f && !rehearsal })
+		if !rehearsal {
+			f.finalize()
+		}
+	})
+	collector.Name = "finalizer"
+}

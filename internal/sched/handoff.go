@@ -1,0 +1,34 @@
+package sched
+
+import "iter"
+
+// A slot parks exactly one goroutine. It is an iter.Pull pair, whose two sides
+// are the same runtime operation: trade places with whoever is parked. Using
+// both sides from any goroutine hands off from thread to thread in one switch.
+type slot struct {
+	next     func() (struct{}, bool)
+	yield    func(struct{}) bool
+	yielding bool
+}
+
+// newSlot parks a new goroutine that will run body.
+func newSlot(body func()) *slot {
+	s := new(slot)
+	// The goroutine ends by returning from body, so stop is never needed.
+	s.next, _ = iter.Pull(func(yield func(struct{}) bool) {
+		s.yield = yield
+		body()
+	})
+	return s
+}
+
+// handOff parks the calling goroutine, which is from, and resumes to.
+func handOff(from, to *Thread) {
+	s := to.slot
+	from.slot = s
+	if s.yielding = !s.yielding; s.yielding {
+		s.next()
+	} else {
+		s.yield(struct{}{})
+	}
+}

@@ -1,0 +1,128 @@
+package sched
+
+import (
+	"slices"
+	"unsafe"
+)
+
+// NodeState is where a managed node is in its life.
+type NodeState uint8
+
+// The states of a node.
+const (
+	Allocated NodeState = iota
+	Retired
+	Freed
+)
+
+// extent is a range of memory. It keeps that memory alive.
+type extent struct {
+	Base unsafe.Pointer
+	Size uintptr
+}
+
+func (e extent) holds(addr unsafe.Pointer) bool { return uintptr(addr)-uintptr(e.Base) < e.Size }
+
+// Node is one object of the managed heap.
+type Node struct {
+	extent
+	State NodeState
+	// stable says that the node may be used while it is free.
+	stable bool
+	// allocatedAt and releasedAt are event numbers.
+	allocatedAt, releasedAt int
+}
+
+// Heap is the record of a schedule's managed nodes.
+type Heap struct {
+	// Nodes lists them by address, an order that nothing may depend on.
+	Nodes []*Node
+	// Garbage counts the nodes that are retired and not yet freed.
+	Garbage int
+	// Reused counts the allocations that returned a freed node.
+	Reused int
+}
+
+func (h *Heap) reset() {
+	clear(h.Nodes)
+	*h = Heap{Nodes: h.Nodes[:0]}
+}
+
+// after returns the index of the first node that starts above addr.
+func (h *Heap) after(addr unsafe.Pointer) int {
+	low, high := 0, len(h.Nodes)
+	for low < high {
+		if middle := (low + high) / 2; uintptr(h.Nodes[middle].Base) <= uintptr(addr) {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	return low
+}
+
+// Find returns the node that holds addr, or nil.
+func (h *Heap) Find(addr unsafe.Pointer) *Node {
+	if i := h.after(addr); i > 0 && h.Nodes[i-1].holds(addr) {
+		return h.Nodes[i-1]
+	}
+	return nil
+}
+
+func (h *Heap) access(t *Thread) {
+	n := h.Find(t.Addr)
+	if n == nil || t.Kind == Retire || t.Kind == Free {
+		return
+	}
+	t.remember(t.Addr)
+	if n.State == Freed && !n.stable {
+		t.Fail(Violation{Cause: UseAfterFree, Events: []int{n.allocatedAt, n.releasedAt}})
+	}
+}
+
+func (t *Thread) remember(pointer unsafe.Pointer) {
+	if pointer != nil && t.Laps == 0 {
+		t.Seen = append(t.Seen, pointer)
+	}
+}
+
+// Allocated records that the thread's Allocate step returned the node at base.
+func (t *Thread) Allocated(base unsafe.Pointer, size uintptr, stable bool) {
+	h := &t.Run.Heap
+	n := h.Find(base)
+	if n == nil {
+		n = &Node{extent: extent{base, size}, stable: stable}
+		h.Nodes = slices.Insert(h.Nodes, h.after(base), n)
+	} else {
+		h.Reused++
+	}
+	n.State, n.allocatedAt = Allocated, t.Run.Events
+	t.Seen = append(t.Seen, base)
+	t.Acquire(base)
+	t.changedHeap()
+}
+
+// Released records that the thread's step moved the node at base on to state.
+func (t *Thread) Released(base unsafe.Pointer, state NodeState) {
+	h := &t.Run.Heap
+	n := h.Find(base)
+	switch {
+	case n == nil:
+		panic("heap: the node did not come from a pool")
+	case n.State >= state:
+		t.Fail(Violation{Cause: DoubleFree, Events: []int{n.allocatedAt, n.releasedAt}})
+	case n.State == Retired:
+		h.Garbage--
+	case state == Retired:
+		h.Garbage++
+	}
+	n.State, n.releasedAt = state, t.Run.Events
+	t.Release(base)
+	t.changedHeap()
+}
+
+// changedHeap does not count as the operation taking effect, so it leaves Effect alone.
+func (t *Thread) changedHeap() {
+	t.Wrote, t.Global = true, true
+	t.Run.Disturb()
+}

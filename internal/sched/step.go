@@ -1,0 +1,159 @@
+package sched
+
+import (
+	"unsafe"
+
+	"github.com/chaos/chaos/internal/rng"
+)
+
+// loopStride is how many iterations of a loop that touches no primitive make one step.
+const loopStride = 64
+
+// Step passes a failpoint. It returns when the thread has been picked to do
+// kind to the memory at addr, which it must do before its next failpoint.
+//
+// The step counts as a read of addr. Report anything more with Changed or
+// ChangedBits, and set Global if it involves other memory.
+func (t *Thread) Step(label string, kind Kind, addr unsafe.Pointer) {
+	r := t.Run
+	t.arrive(label, kind, addr)
+	r.dispatch(t)
+	if r.over {
+		t.unwind()
+	}
+	r.Steps++
+	if t.Steps++; t.First == 0 {
+		t.First = r.Steps
+	}
+	t.Latest = r.Steps
+	t.iterations = 0
+	t.Footprint = Footprint{Touched: addr}
+	t.Site.Hits++
+	r.Note(t.Site.hash + uint64(t.ID))
+	t.spin.step(t.Site, addr, r.Memory)
+	r.clock.now += r.Tick
+	if t.Laps >= patientLaps {
+		r.clock.hurry(r.Tick, t.Laps)
+	}
+	t.commit(false)
+}
+
+// Await is Step for a thread that cannot be picked until the gate is open.
+func (t *Thread) Await(label string, kind Kind, addr unsafe.Pointer, gate Gate) {
+	t.Gate = gate
+	t.Run.stale = true
+	t.Step(label, kind, addr)
+	t.Gate = nil
+}
+
+// Point passes a soft failpoint, such as a plain access. Faults can strike there,
+// but it counts as no step, and threads switch there only in a Fine schedule:
+// the race detector covers what the other schedules leave out.
+func (t *Thread) Point(label string, kind Kind, addr unsafe.Pointer) {
+	r := t.Run
+	t.arrive(label, kind, addr)
+	if r.Fine || t.State != Live || t.held {
+		r.dispatch(t)
+	}
+	if r.over {
+		t.unwind()
+	}
+	if t.First == 0 && r.Fine {
+		t.First = r.Steps + 1
+	}
+	t.Site.Hits++
+	t.commit(true)
+}
+
+// Loop marks one iteration of a loop, so that a loop which touches no primitive
+// still takes steps.
+func (t *Thread) Loop(label string) {
+	if t.iterations++; t.iterations >= loopStride {
+		t.Step(label, Loop, nil)
+	}
+}
+
+func (t *Thread) arrive(label string, kind Kind, addr unsafe.Pointer) {
+	r := t.Run
+	if r.over {
+		t.unwind()
+	}
+	t.Site, t.Kind, t.Addr = t.Op.site(label, kind), kind, addr
+	t.Points++
+	if r.Armed {
+		r.director.Arrive(t)
+	}
+}
+
+func (t *Thread) commit(soft bool) {
+	r := t.Run
+	r.Events++
+	if r.Observer != nil {
+		r.Observer.Step(t, soft)
+	}
+	if len(r.Heap.Nodes) > 0 && t.Addr != nil {
+		r.Heap.access(t)
+	}
+	if r.Finalizables != nil {
+		t.use(t.Addr)
+	}
+}
+
+// Changed reports that the step wrote, and left memory different or as it was.
+func (t *Thread) Changed(different bool) {
+	t.Wrote = true
+	if different {
+		t.Effect = t.Latest
+		t.Run.Disturb()
+	}
+}
+
+// ChangedBits is Changed for a number, such as the state of a lock. Writing the
+// old number back restores Run.Memory, so that polling under a lock is seen to spin.
+func (t *Thread) ChangedBits(before, after uint64) {
+	t.Wrote = true
+	if before != after {
+		t.Effect = t.Latest
+		t.Run.Memory += (after - before) * (rng.Mix(0, uint64(uintptr(t.Addr))) | 1)
+	}
+}
+
+// Lost reports that a CAS or a TryLock failed.
+func (t *Thread) Lost() {
+	t.Site.Lost++
+	t.Run.Note(1)
+}
+
+// FailsSpuriously reports, once, whether a fault makes this weak CAS fail.
+func (t *Thread) FailsSpuriously() bool {
+	spurious := t.Spurious
+	t.Spurious = false
+	return spurious
+}
+
+// Saw reports a pointer that the step loaded or replaced.
+func (t *Thread) Saw(pointer unsafe.Pointer) {
+	if len(t.Run.Heap.Nodes) > 0 || t.Run.Finalizables != nil {
+		t.remember(pointer)
+		t.use(pointer)
+	}
+}
+
+// Outcome is what a step did, for a trace.
+type Outcome struct {
+	// Old and New are the values before and after. A load or read has only New.
+	// For a CAS, Old is the expected value.
+	Old, New any
+	Failed   bool
+	// Text is shown in place of the values.
+	Text string
+}
+
+// Stamped is a pointer with a mark or a tag, as a value in an Outcome.
+type Stamped struct{ Pointer, Stamp any }
+
+// Tracing reports whether Show would be heard.
+func (t *Thread) Tracing() bool { return t.Run.Observer != nil }
+
+// Show tells the trace what the step did. Call it only if Tracing.
+func (t *Thread) Show(o Outcome) { t.Run.Observer.Outcome(t, o) }

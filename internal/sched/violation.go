@@ -1,0 +1,145 @@
+package sched
+
+import (
+	"fmt"
+	"unsafe"
+)
+
+// Cause is why a thread stopped a schedule.
+type Cause uint8
+
+// The causes.
+const (
+	Panicked Cause = iota
+	UseAfterFree
+	DoubleFree
+	DataRace
+	// Uncontrolled is code that the scheduler cannot run deterministically.
+	Uncontrolled
+	TooManyThreads
+)
+
+// Violation is something that a thread did which ends the schedule.
+type Violation struct {
+	Cause Cause
+	// Text is the panic's message, or what could not be controlled.
+	Text string
+	// Events numbers the earlier events to blame, as Run.Events counts them: the
+	// other side of a race, or a node's allocation and release.
+	Events []int
+
+	// Fail fills in the rest.
+	Thread *Thread
+	Addr   unsafe.Pointer
+	Position
+}
+
+// Fail ends the schedule. It does not return.
+func (t *Thread) Fail(v Violation) {
+	if !t.Run.over {
+		t.record(v)
+		t.Run.dispatch(t)
+	}
+	t.unwind()
+}
+
+func (t *Thread) record(v Violation) {
+	v.Thread, v.Addr = t, t.Addr
+	if v.Position == (Position{}) {
+		v.Position = Caller()
+	}
+	t.Run.Violation = &v
+	t.Run.over = true
+}
+
+// unwinding is the panic that ends a thread after the verdict.
+type unwinding struct{}
+
+// exiting is the panic that stands for runtime.Goexit.
+type exiting struct{}
+
+// obstructed is the panic that ends an observer which would have to wait.
+type obstructed struct{}
+
+// Owns reports whether a recovered value is one of the scheduler's own panics,
+// which the code under test must pass on.
+func Owns(recovered any) bool {
+	switch recovered.(type) {
+	case unwinding, exiting, obstructed:
+		return true
+	}
+	return false
+}
+
+// Exit ends the thread as runtime.Goexit would.
+func (t *Thread) Exit() { panic(exiting{}) }
+
+// maxRethrows is how often code may swallow the unwinding before its stack is given up.
+const maxRethrows = 10_000
+
+func (t *Thread) unwind() {
+	if t.rethrows++; t.rethrows > maxRethrows {
+		t.serveOnTop()
+	}
+	panic(unwinding{})
+}
+
+// serveOnTop carries on above frames that can never be left.
+func (t *Thread) serveOnTop() {
+	t.Run.wedged = true
+	t.finish()
+	t.serve()
+}
+
+func (t *Thread) runBody() {
+	returned := false
+	defer func() {
+		if returned {
+			return
+		}
+		t.role = &scheduled
+		recovered := recover()
+		if !t.Run.over && !Owns(recovered) {
+			t.record(Violation{Cause: Panicked, Text: t.describe(recovered)})
+		}
+		if recovered == nil {
+			// Letting runtime.Goexit finish would end the next thread too.
+			t.serveOnTop()
+		}
+	}()
+	t.inBody = true
+	t.body(t)
+	returned = true
+}
+
+func (t *Thread) describe(recovered any) (text string) {
+	if recovered == nil {
+		return "runtime.Goexit, as from t.Fatal"
+	}
+	t.Observe(func() { text = fmt.Sprint(recovered) })
+	return text
+}
+
+// Observe calls f on the thread's goroutine with primitives passing straight
+// through. It reports false if f gave up because it would have had to wait.
+func (t *Thread) Observe(f func()) (completed bool) {
+	defer func(role *byte) {
+		t.role = role
+		if !completed {
+			if recovered := recover(); recovered != nil && recovered != any(obstructed{}) {
+				panic(recovered)
+			}
+		}
+	}(t.role)
+	t.role = &observing
+	f()
+	return true
+}
+
+// Obstruct is called by a primitive that is passing through, on finding itself
+// held by a thread. If the caller is an observer, Obstruct ends it.
+func Obstruct() {
+	if Observing() != nil {
+		panic(obstructed{})
+	}
+}

@@ -1,0 +1,72 @@
+package oracle
+
+import "strconv"
+
+// Args are the arguments of a call. Keys count from 1 and collide often. Values
+// count from 1 and are unique within a generated workload.
+type Args struct{ Key, Value int }
+
+// Result is what a call returned. A subject and its model are compared on the
+// parts that both report, so the zero Result agrees with every answer.
+type Result struct {
+	value           int
+	ok              bool
+	hasValue, hasOK bool
+}
+
+// Void is the result of a call that returns nothing.
+func Void() Result { return Result{} }
+
+// Value is the result of a call that returns only a value.
+func Value(value int) Result { return Result{value: value, hasValue: true} }
+
+// OK is the result of a call that returns only success or failure.
+func OK(ok bool) Result { return Result{ok: ok, hasOK: true} }
+
+// Pair is the result of a call that returns a value and a flag.
+func Pair(value int, ok bool) Result {
+	return Result{value: value, ok: ok, hasValue: true, hasOK: true}
+}
+
+// Value returns the reported value, or 0 if there is none.
+func (r Result) Value() int { return r.value }
+
+// Failed reports whether the call returned a flag, and that flag was false.
+func (r Result) Failed() bool { return r.hasOK && !r.ok }
+
+// String writes the result as Go would print the returned values.
+func (r Result) String() string {
+	switch {
+	case r.hasValue && r.hasOK:
+		return strconv.Itoa(r.value) + ", " + strconv.FormatBool(r.ok)
+	case r.hasValue:
+		return strconv.Itoa(r.value)
+	case r.hasOK:
+		return strconv.FormatBool(r.ok)
+	}
+	return ""
+}
+
+func (r Result) agrees(other Result) bool {
+	return (!r.hasValue || !other.hasValue || r.value == other.value) &&
+		(!r.hasOK || !other.hasOK || r.ok == other.ok)
+}
+
+// Record is one call in a history. A history lists its records by Start.
+type Record struct {
+	Thread int
+	// Op indexes the model's signatures.
+	Op     int
+	Args   Args
+	Result Result
+	// Start and End are distinct moments on one clock. A pending call has no End.
+	Start, End int
+	// Hint is the moment at which the call probably took effect. It steers the
+	// search for an order and never changes the answer.
+	Hint int
+	// Pending marks a call that has not returned. It may or may not count.
+	Pending bool
+	// Excused marks a failure that may be spurious. It has no effect on the
+	// state and is legal anywhere.
+	Excused bool
+}
