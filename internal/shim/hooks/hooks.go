@@ -1,0 +1,2 @@
+// Package hooks is what rewritten code calls.
+package hooks
