@@ -1,0 +1,43 @@
+package catalogue
+
+import (
+	"github.com/chaos/chaos/algos/hazard"
+	"github.com/chaos/chaos/oracle"
+	"github.com/chaos/chaos/subject"
+)
+
+// thresholdOption names the length at which a retire list is scanned.
+const thresholdOption = "threshold"
+
+// reclaimOptions are the options of a subject that retires nodes. The threshold
+// is low so that even a short schedule frees and reuses them.
+func reclaimOptions() map[string]int { return map[string]int{thresholdOption: 2} }
+
+// hazardConfig sizes a domain for the workload's threads and thread 0.
+func hazardConfig(env subject.Env, slots int) hazard.Config {
+	return hazard.Config{Threads: env.Threads + 1, Slots: slots, Threshold: env.Options[thresholdOption]}
+}
+
+// hazardReclaim describes a subject whose domain was sized by hazardConfig.
+func hazardReclaim[S, T any](slots int, domain func(S) *hazard.Domain[T]) subject.Reclaim[S] {
+	return subject.Reclaim[S]{
+		Garbage: oracle.GarbageBounded,
+		Bound:   func(env subject.Env) int { return hazardConfig(env, slots).MaxGarbage() },
+		Flush:   func(s S, thread int) { domain(s).Thread(thread).Scan() },
+		Penalty: func(s S, thread int) (int, int) { return domain(s).Thread(thread).Penalty() },
+	}
+}
+
+// hazardSteps bounds the steps that one call spends in Acquire, Release and
+// Retire, if it retires at most that many nodes. Load.Size must be at least
+// Domain.Size, or else the default, which exceeds both the records and the garbage.
+//
+// Until the next call returns, each thread holds one more record at most. Acquire
+// takes four steps per record, and Release one per slot and one more. Each Retire
+// takes a step and may scan: a link and the slots of each record, and the last link.
+// Each node that was garbage before, or is retired now, is freed once.
+func hazardSteps(l oracle.Load, slots, retires int) int {
+	records := l.Size + l.Threads
+	scan := records*(1+slots) + 1
+	return 4*records + slots + 1 + retires*(1+scan) + l.Size + retires
+}
