@@ -7,7 +7,9 @@ import "strconv"
 type Args struct{ Key, Value int }
 
 // Result is what a call returned. A subject and its model are compared on the
-// parts that both report, so the zero Result agrees with every answer.
+// parts that both report, so the zero Result agrees with every answer. A value
+// with no flag agrees with the model's OK(false) only if it is not positive:
+// that is how such a subject says "nothing".
 type Result struct {
 	value           int
 	ok              bool
@@ -47,9 +49,15 @@ func (r Result) String() string {
 	return ""
 }
 
-func (r Result) agrees(other Result) bool {
-	return (!r.hasValue || !other.hasValue || r.value == other.value) &&
-		(!r.hasOK || !other.hasOK || r.ok == other.ok)
+// agrees reports whether a subject may return r where the model returns want.
+func (r Result) agrees(want Result) bool {
+	if r.hasOK && want.hasOK && r.ok != want.ok {
+		return false
+	}
+	if want.hasValue {
+		return !r.hasValue || r.value == want.value
+	}
+	return r.hasOK || r.value <= 0 || !want.Failed()
 }
 
 // Record is one call in a history. A history lists its records by Start.

@@ -37,7 +37,16 @@ type Signature struct {
 type Model struct {
 	name       string
 	signatures []Signature
-	newChecker func() Checker
+	rules      rules
+}
+
+func newModel(name string, r rules) *Model {
+	m := &Model{name: name, rules: r}
+	for i := range r.ops {
+		r.ops[i].index = i
+		m.signatures = append(m.signatures, r.ops[i].Signature)
+	}
+	return m
 }
 
 // Name returns the model's name, such as "queue".
@@ -47,7 +56,7 @@ func (m *Model) Name() string { return m.name }
 func (m *Model) Signatures() []Signature { return m.signatures }
 
 // NewChecker returns a checker for use by one goroutine.
-func (m *Model) NewChecker() Checker { return m.newChecker() }
+func (m *Model) NewChecker() Checker { return newChecker(&m.rules) }
 
 // Answer is a checker's reply.
 type Answer int
@@ -59,6 +68,9 @@ const (
 	Unknown
 )
 
+// String returns "legal", "illegal" or "unknown".
+func (a Answer) String() string { return [...]string{"legal", "illegal", "unknown"}[a] }
+
 // Checker judges histories against one model. It keeps no history that it is given.
 type Checker interface {
 	// Check reports whether the history is linearizable.
@@ -67,6 +79,8 @@ type Checker interface {
 	// model requires all the pending calls at these indexes to be waiting still.
 	MayWait(history []Record, waiting []int) Answer
 	// Conflict returns the indexes of a few calls of an illegal history that
-	// cannot be ordered, the one whose result cannot be explained last.
+	// cannot be ordered, the one whose result cannot be explained last. If it
+	// takes more than eight calls to show, they are the eight closest to that
+	// one. It returns nil unless Check answers Illegal.
 	Conflict(history []Record) []int
 }

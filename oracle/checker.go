@@ -1,0 +1,194 @@
+package oracle
+
+import (
+	"cmp"
+	"slices"
+)
+
+// problem asks for a legal order of calls, after which others are still waiting.
+type problem struct {
+	// calls are sorted by start.
+	calls   []call
+	waiting []call
+}
+
+// checker tries ever dearer ways to find a legal order. Only porcupine, the last
+// of them, may say that there is none.
+type checker struct {
+	rules   *rules
+	machine machine
+	search  search
+	// budget bounds one run of porcupine.
+	budget int
+	// witness is the problem that porcupine last found illegal.
+	witness problem
+
+	whole       problem
+	ofKey       []call
+	order, keys []int
+}
+
+func newChecker(r *rules) *checker {
+	m := r.newMachine()
+	return &checker{rules: r, machine: m, search: search{machine: m}, budget: authorityBudget}
+}
+
+func (k *checker) Check(history []Record) Answer { return k.MayWait(history, nil) }
+
+func (k *checker) MayWait(history []Record, waiting []int) Answer {
+	for _, i := range waiting {
+		if !history[i].Pending || !k.rules.ops[history[i].Op].Waits {
+			return Illegal
+		}
+	}
+	k.prepare(history, waiting)
+	if k.rules.keyed {
+		return k.solveEachKey()
+	}
+	return k.solve(k.whole)
+}
+
+// prepare turns the records into calls, without those that cannot matter.
+func (k *checker) prepare(history []Record, waiting []int) {
+	calls := slices.Grow(k.whole.calls[:0], len(history))
+	k.whole.waiting = k.whole.waiting[:0]
+	sorted := true
+	for i := range history {
+		r := &history[i]
+		op := &k.rules.ops[r.Op]
+		if r.Excused || r.Pending && op.role == reads {
+			continue
+		}
+		sorted = sorted && (len(calls) == 0 || calls[len(calls)-1].start <= r.Start)
+		calls = calls[:len(calls)+1]
+		calls[len(calls)-1].set(op, r, i)
+		if r.Pending && slices.Contains(waiting, i) {
+			k.whole.waiting = append(k.whole.waiting, pop(&calls))
+		}
+	}
+	if !sorted {
+		slices.SortStableFunc(calls, func(a, b call) int { return cmp.Compare(a.start, b.start) })
+	}
+	k.whole.calls = calls
+}
+
+func (c *call) set(op *operation, r *Record, index int) {
+	c.op, c.record, c.args = op, index, Args{}
+	if op.Key {
+		c.args.Key = r.Args.Key
+	}
+	if op.Value {
+		c.args.Value = r.Args.Value
+	}
+	c.start, c.end, c.result = r.Start, r.End, r.Result
+	if r.Pending {
+		c.end, c.result = never, Void()
+	}
+	c.hint = min(max(r.Hint, c.start), c.end)
+	c.quiet = op.role == reads || op.Tries && c.result.Failed() || op.idle != nil && op.idle(c.args.Value, c.result)
+}
+
+func (k *checker) solveEachKey() Answer {
+	calls := k.whole.calls
+	k.keys = k.keys[:0]
+	for i := range calls {
+		k.keys = append(k.keys, i)
+	}
+	slices.SortFunc(k.keys, func(a, b int) int {
+		switch {
+		case calls[a].op.Key == calls[b].op.Key:
+			return cmp.Or(cmp.Compare(calls[a].args.Key, calls[b].args.Key), a-b)
+		case calls[a].op.Key:
+			return 1
+		}
+		return -1
+	})
+	split := 0
+	for split < len(calls) && !calls[k.keys[split]].op.Key {
+		split++
+	}
+	answer := Legal
+	for keyless, rest := k.keys[:split], k.keys[split:]; len(rest) > 0; {
+		n := 1
+		for n < len(rest) && calls[rest[n]].args.Key == calls[rest[0]].args.Key {
+			n++
+		}
+		switch k.solve(problem{calls: k.merge(rest[:n], keyless)}) {
+		case Illegal:
+			return Illegal
+		case Unknown:
+			answer = Unknown
+		case Legal:
+		}
+		rest = rest[n:]
+	}
+	return answer
+}
+
+// merge returns the calls at two ascending lists of indexes, in order.
+func (k *checker) merge(a, b []int) []call {
+	k.ofKey = k.ofKey[:0]
+	for len(a)+len(b) > 0 {
+		if len(a) == 0 || len(b) > 0 && b[0] < a[0] {
+			a, b = b, a
+		}
+		k.ofKey, a = append(k.ofKey, k.whole.calls[a[0]]), a[1:]
+	}
+	return k.ofKey
+}
+
+// smallProblem is the most calls that go to porcupine with no attempt to cut them down.
+const smallProblem = 12
+
+func (k *checker) solve(p problem) Answer {
+	if k.followHints(p) {
+		return Legal
+	}
+	n, s := len(p.calls), &k.search
+	if s.run(p, byHint, untracked, 2*n+16) == found {
+		return Legal
+	}
+	if n <= smallProblem {
+		return k.consult(p, k.budget)
+	}
+	outcome := s.run(p, byDeadline, k.rules.discipline, 8*n+1024)
+	if outcome == found {
+		return Legal
+	}
+	if k.refute(p, s.impasse) {
+		return Illegal
+	}
+	for _, by := range []ranking{byHint, byDeadline} {
+		if outcome == gaveUp {
+			outcome = s.run(p, by, k.rules.discipline, 16*n+k.budget/64)
+		}
+	}
+	if outcome == found {
+		return Legal
+	}
+	return k.consult(p, k.budget)
+}
+
+// followHints reports whether the completed calls are legal in the order of their hints.
+func (k *checker) followHints(p problem) bool {
+	// Only calls that overlap can be out of order, so insertion is the quickest sort.
+	order := slices.Grow(k.order[:0], len(p.calls))
+	for i := range p.calls {
+		if c := &p.calls[i]; !c.optional() {
+			at := len(order)
+			order = order[:at+1]
+			for ; at > 0 && p.calls[order[at-1]].hint > c.hint; at-- {
+				order[at] = order[at-1]
+			}
+			order[at] = i
+		}
+	}
+	k.order = order
+	k.machine.reset(len(p.calls))
+	for _, i := range order {
+		if k.machine.apply(&p.calls[i]) == refused {
+			return false
+		}
+	}
+	return k.machine.rests(p.waiting)
+}
