@@ -28,6 +28,6 @@ func Choose(n int) int {
 // It does nothing on a real goroutine.
 func Count(event string) {
 	if t := sched.Current(); t != nil && !t.Run.Stopped() {
-		t.Run.Counters[event]++
+		t.Run.Counters[event] += t.Run.Weight
 	}
 }

@@ -1,5 +1,5 @@
-// Package oracle judges what a schedule did: its safety against a model, its
-// progress against a claim, and the garbage it left.
+// Package oracle holds what a schedule is judged against: models and their
+// linearizability check, progress claims and their bounds, and garbage settings.
 //
 // The package is pure. It sees histories and counts, never a subject's name or
 // the verdict that somebody expects.

@@ -73,6 +73,10 @@ type Op[S any] struct {
 	Name string
 	// As names the model's operation that this one implements, if that is not Name.
 	As string
+	// Unmodelled keeps the operation out of the history, as if there were no model.
+	Unmodelled bool
+	// Key and Value say which arguments an operation outside the model takes.
+	Key, Value bool
 	// Do makes the call.
 	Do func(S, Call) oracle.Result
 	// Verify is an observer that judges one answer as the call returns.

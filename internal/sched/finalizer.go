@@ -19,7 +19,6 @@ type Finalizable struct {
 // finalize is nil. That counts as a use.
 func (t *Thread) SetFinalizer(base unsafe.Pointer, size uintptr, finalize func()) {
 	r := t.Run
-	t.use(base)
 	r.Finalizables = slices.DeleteFunc(r.Finalizables, func(f *Finalizable) bool { return f.Base == base })
 	if finalize != nil {
 		r.Finalizables = append(r.Finalizables, &Finalizable{extent: extent{base, size}, finalize: finalize})
@@ -47,8 +46,8 @@ func (r *Run) Collect(f *Finalizable, rehearsal bool) {
 		for _, user := range f.users {
 			t.Follow(user)
 		}
-		r.Finalizables = slices.DeleteFunc(r.Finalizables, func(other *Finalizable) bool { return other == f && !rehearsal })
 		if !rehearsal {
+			t.SetFinalizer(f.Base, 0, nil)
 			f.finalize()
 		}
 	})

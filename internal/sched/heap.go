@@ -33,19 +33,24 @@ type Node struct {
 	allocatedAt, releasedAt int
 }
 
+// Level is the amount of garbage after a step.
+type Level struct{ Step, Nodes int }
+
 // Heap is the record of a schedule's managed nodes.
 type Heap struct {
 	// Nodes lists them by address, an order that nothing may depend on.
 	Nodes []*Node
 	// Garbage counts the nodes that are retired and not yet freed.
 	Garbage int
+	// History holds Garbage after each change.
+	History []Level
 	// Reused counts the allocations that returned a freed node.
 	Reused int
 }
 
 func (h *Heap) reset() {
 	clear(h.Nodes)
-	*h = Heap{Nodes: h.Nodes[:0]}
+	*h = Heap{Nodes: h.Nodes[:0], History: h.History[:0]}
 }
 
 // after returns the index of the first node that starts above addr.
@@ -117,6 +122,7 @@ func (t *Thread) Released(base unsafe.Pointer, state NodeState) {
 		h.Garbage++
 	}
 	n.State, n.releasedAt = state, t.Run.Events
+	h.History = append(h.History, Level{t.Run.Steps, h.Garbage})
 	t.Release(base)
 	t.changedHeap()
 }

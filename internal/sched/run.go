@@ -48,7 +48,9 @@ type Settings struct {
 	// Armed turns Director.Arrive on.
 	Armed bool
 	// Races turns the data race detector on.
-	Races    bool
+	Races bool
+	// Weight is 1 if the schedule counts towards the tallies, and 0 if not.
+	Weight   int64
 	Observer Observer
 }
 
@@ -168,7 +170,7 @@ func (r *Run) Spawn(parent *Thread, body func(*Thread)) *Thread {
 		r.pool = append(r.pool, newThread(r, id))
 	}
 	t := r.pool[id]
-	t.turn = turn{Op: r.beginning, body: body, random: rng.Source(r.Entropy + uint64(id)<<40)}
+	t.turn = turn{Op: r.beginning, Call: -1, body: body, random: rng.Source(r.Entropy + uint64(id)<<40)}
 	t.Seen = t.Seen[:0]
 	r.Threads = append(r.Threads, t)
 	r.stale = true
@@ -209,7 +211,7 @@ func (r *Run) refresh() bool {
 			if t.Gate != nil || t.dozing {
 				// Any step may open or shut a gate.
 				r.stale = true
-				if t.dozing = t.dozing && t.dozedOn == r.Memory; t.dozing || t.Parked() {
+				if t.dozing = t.Dozing(); t.dozing || t.Parked() {
 					continue
 				}
 			}

@@ -31,8 +31,9 @@ func (s *spin) step(site *Site, addr unsafe.Pointer, memory uint64) {
 	}
 }
 
-// Spinning reports whether the thread has made at least laps idle laps, and
-// nothing has happened since that could end them.
-func (t *Thread) Spinning(laps int) bool {
-	return t.Laps >= laps && t.since < t.Lap && t.spin.memory == t.Run.Memory
-}
+// Looping reports whether the thread has made at least laps idle laps, and may
+// be in the middle of another.
+func (t *Thread) Looping(laps int) bool { return t.Laps >= laps && t.since < t.Lap }
+
+// Spinning is Looping with memory as the last lap found it.
+func (t *Thread) Spinning(laps int) bool { return t.Looping(laps) && t.spin.memory == t.Run.Memory }

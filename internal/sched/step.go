@@ -22,13 +22,11 @@ func (t *Thread) Step(label string, kind Kind, addr unsafe.Pointer) {
 		t.unwind()
 	}
 	r.Steps++
-	if t.Steps++; t.First == 0 {
-		t.First = r.Steps
-	}
+	t.Steps++
 	t.Latest = r.Steps
 	t.iterations = 0
-	t.Footprint = Footprint{Touched: addr}
-	t.Site.Hits++
+	t.Footprint = Footprint{Passed: t.Site, Touched: addr, Called: t.Steps == 1}
+	t.Site.Hits += r.Weight
 	r.Note(t.Site.hash + uint64(t.ID))
 	t.spin.step(t.Site, addr, r.Memory)
 	r.clock.now += r.Tick
@@ -52,16 +50,10 @@ func (t *Thread) Await(label string, kind Kind, addr unsafe.Pointer, gate Gate) 
 func (t *Thread) Point(label string, kind Kind, addr unsafe.Pointer) {
 	r := t.Run
 	t.arrive(label, kind, addr)
-	if r.Fine || t.State != Live || t.held {
-		r.dispatch(t)
+	if r.Fine || t.State != Live || t.held || r.over {
+		t.interrupt()
 	}
-	if r.over {
-		t.unwind()
-	}
-	if t.First == 0 && r.Fine {
-		t.First = r.Steps + 1
-	}
-	t.Site.Hits++
+	t.Site.Hits += r.Weight
 	t.commit(true)
 }
 
@@ -120,7 +112,8 @@ func (t *Thread) ChangedBits(before, after uint64) {
 
 // Lost reports that a CAS or a TryLock failed.
 func (t *Thread) Lost() {
-	t.Site.Lost++
+	t.Failed = true
+	t.Site.Lost += t.Run.Weight
 	t.Run.Note(1)
 }
 

@@ -61,9 +61,11 @@ type turn struct {
 	Footprint
 	// Steps and Points count the current operation's steps and failpoints.
 	Steps, Points int
-	// First, Latest and Effect are the numbers of the operation's first step, its
-	// latest, and the latest that changed memory.
-	First, Latest, Effect int
+	// Latest and Effect are the numbers of the thread's latest step, and of the
+	// operation's latest that changed memory.
+	Latest, Effect int
+	// Call is the index of the current operation in the thread's program, or -1.
+	Call int
 	// Spurious makes the weak CAS that the thread is at fail.
 	Spurious bool
 	// Name replaces the thread's number in traces.
@@ -82,9 +84,12 @@ type turn struct {
 
 // Footprint is what a step did, as far as it can matter to other threads.
 type Footprint struct {
-	// Touched is the memory that the step used.
-	Touched unsafe.Pointer
-	Wrote   bool
+	// Passed is the step's failpoint, and Touched the memory that it used.
+	Passed        *Site
+	Touched       unsafe.Pointer
+	Wrote, Failed bool
+	// Called and Returned say that the step began or ended an operation.
+	Called, Returned bool
 	// Global marks a step that depends on every other.
 	Global bool
 }
@@ -118,7 +123,7 @@ func (t *Thread) finish() {
 // Begin starts an operation.
 func (t *Thread) Begin(op *Op) {
 	t.Op = op
-	t.Steps, t.Points, t.First, t.Effect = 0, 0, 0, 0
+	t.Steps, t.Points, t.Effect = 0, 0, 0
 	t.spin = spin{}
 	t.Seen = t.Seen[:0]
 }
@@ -152,6 +157,29 @@ func (t *Thread) Doze() {
 	t.dozing, t.dozedOn = true, t.Run.Memory
 	t.Laps = 0
 	t.Run.stale = true
+}
+
+// Dozing reports whether the thread is waiting for shared memory to change.
+func (t *Thread) Dozing() bool { return t.dozing && t.dozedOn == t.Run.Memory }
+
+// Wake ends a doze.
+func (t *Thread) Wake() {
+	t.dozing = false
+	t.Run.stale = true
+}
+
+// Pause lets the director pick a thread, without a failpoint or a step.
+func (t *Thread) Pause() {
+	t.Kind, t.Addr = Start, nil
+	t.interrupt()
+}
+
+// interrupt passes control at a place that is no step.
+func (t *Thread) interrupt() {
+	if t.Run.dispatch(t); t.Run.over {
+		t.unwind()
+	}
+	t.Footprint = Footprint{Global: true}
 }
 
 // Parked reports whether the thread is waiting at a shut gate.
