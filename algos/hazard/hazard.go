@@ -15,6 +15,7 @@
 package hazard
 
 import (
+	"iter"
 	"slices"
 
 	"github.com/chaos/chaos/algos/internal/roster"
@@ -127,18 +128,23 @@ func (t *Thread[T]) Scan() {
 	}
 	// This is no snapshot, and need not be: the nodes are unlinked already, so a
 	// hazard that is published behind the scan fails its validation.
-	protected := map[*T]bool{}
-	for record := range t.domain.records.All("scan-record") {
-		for slot := range record.State.hazards {
-			protected[record.State.hazards[slot].Load("scan-hazard")] = true
-		}
-	}
+	protected := protectedBy(t.domain.records.All("scan-record"))
 	for i, node := range slices.Backward(t.retired) {
 		if !protected[node] {
 			t.domain.Heap.Free("free", node)
 			t.retired = slices.Delete(t.retired, i, i+1)
 		}
 	}
+}
+
+func protectedBy[T any](records iter.Seq[*roster.Record[Record[T]]]) map[*T]bool {
+	protected := map[*T]bool{}
+	for record := range records {
+		for slot := range record.State.hazards {
+			protected[record.State.hazards[slot].Load("scan-hazard")] = true
+		}
+	}
+	return protected
 }
 
 // Adopt releases the records of a dead thread and takes over its retire list.

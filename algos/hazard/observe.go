@@ -23,22 +23,17 @@ func (t *Thread[T]) Busy() bool { return t.records.Busy() }
 func (t *Thread[T]) Abandon() { t.records.Abandon() }
 
 // Penalty counts the records that the thread holds, and the retired nodes that
-// stay unfreed if it never runs again: those it protects, and those it retired.
+// stay unfreed if it never runs again: those that it protects, and those on its
+// own list that nobody protects.
 func (t *Thread[T]) Penalty() (records, pinned int) {
-	nodes := map[*T]bool{}
-	for _, node := range t.retired {
-		nodes[node] = true
-	}
-	for _, record := range t.records.Held() {
-		for slot := range record.State.hazards {
-			if node := record.State.hazards[slot].Load("inspect"); t.domain.isRetired(node) {
-				nodes[node] = true
+	own, all := protectedBy(slices.Values(t.records.Held())), protectedBy(t.domain.records.All("inspect"))
+	for i := range t.domain.threads {
+		other := &t.domain.threads[i]
+		for _, node := range other.retired {
+			if own[node] || other == t && !all[node] {
+				pinned++
 			}
 		}
 	}
-	return len(t.records.Held()), len(nodes)
-}
-
-func (d *Domain[T]) isRetired(node *T) bool {
-	return slices.ContainsFunc(d.threads, func(t Thread[T]) bool { return slices.Contains(t.retired, node) })
+	return len(t.records.Held()), pinned
 }
