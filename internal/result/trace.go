@@ -29,6 +29,8 @@ const (
 	FaultEvent  EventType = "fault"
 	// ParkedEvent shows where a thread is waiting when the schedule ends.
 	ParkedEvent EventType = "parked"
+	// ViolationEvent is what a thread did that ended the schedule, such as a panic.
+	ViolationEvent EventType = "violation"
 	// GapEvent stands for steps left out of a long trace.
 	GapEvent EventType = "gap"
 )
@@ -50,7 +52,12 @@ type Event struct {
 	ABA bool `json:"aba,omitempty"`
 	// Blame marks a step that the verdict points at, such as one side of a race.
 	Blame bool `json:"blame,omitempty"`
-	// Picture counts from 1 into Trace.Pictures: the state after the event.
+	// Soft marks a plain access, which is not counted as a step.
+	Soft bool `json:"soft,omitempty"`
+	// Lap marks a step of the one lap that stands for its thread's Loop.
+	Lap bool `json:"lap,omitempty"`
+	// Picture counts from 1 into Trace.Pictures: the state after the event. It
+	// is 0 where the state was not recorded.
 	Picture int `json:"picture,omitempty"`
 }
 
@@ -63,6 +70,9 @@ type Call struct {
 	Pending bool   `json:"pending,omitempty"`
 	// Drain marks a call that reads the object back after the threads ended.
 	Drain bool `json:"drain,omitempty"`
+	// First and Last are the numbers of the call's first and last step, if it took any.
+	First int `json:"first,omitempty"`
+	Last  int `json:"last,omitempty"`
 }
 
 // Loop explains a thread that is stuck.
@@ -71,6 +81,8 @@ type Loop struct {
 	// From is the step at which the repetition starts, and Length one lap's steps.
 	From   int `json:"from"`
 	Length int `json:"length"`
+	// Laps counts the laps that were run. The trace holds one of them.
+	Laps int `json:"laps,omitempty"`
 	// Text reads like "T2 repeats these 2 steps on unchanged memory. It waits on
 	// tail, which T1 was about to write."
 	Text string `json:"text"`
@@ -80,8 +92,18 @@ type Loop struct {
 type Picture struct {
 	// Roots are the named pointers into the structure, such as head or hare.
 	Roots []Link `json:"roots"`
-	Nodes []Node `json:"nodes"`
+	// Fields holds the subject's own values that are not links, as "name=value".
+	Fields []string `json:"fields,omitempty"`
+	Nodes  []Node   `json:"nodes"`
+	// More says that the structure goes on beyond the nodes drawn.
+	More bool `json:"more,omitempty"`
 }
+
+// The states of a managed node that is no longer in use.
+const (
+	Retired = "retired"
+	Freed   = "freed"
+)
 
 // Node is one object of a picture.
 type Node struct {
@@ -90,7 +112,7 @@ type Node struct {
 	// Fields holds the values that are not links, as "name=value".
 	Fields []string `json:"fields,omitempty"`
 	Links  []Link   `json:"links,omitempty"`
-	// State is "retired" or "freed" for a node of the managed heap that is so.
+	// State is Retired or Freed for a node of the managed heap that is so.
 	State string `json:"state,omitempty"`
 }
 
@@ -99,6 +121,8 @@ type Link struct {
 	Name   string `json:"name"`
 	To     string `json:"to,omitempty"`
 	Marked bool   `json:"marked,omitempty"`
+	// Tag is the version or state that changes together with the pointer.
+	Tag string `json:"tag,omitempty"`
 	// Edited marks a link that an adversary wrote.
 	Edited bool `json:"edited,omitempty"`
 }

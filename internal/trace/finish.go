@@ -1,0 +1,226 @@
+package trace
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/sched"
+)
+
+// maxShown is how many entries a trace shows from the start, and from the end.
+const maxShown = 300
+
+// Finish returns the trace. Call it once the schedule has ended, before its
+// threads unwind and after every call of Describe.
+func (r *Recorder) Finish() *result.Trace {
+	r.garbage.add(r.run.Heap.Garbage, r.run.Steps)
+	r.catchUp()
+	r.draw()
+	r.takePicture()
+	endings := r.endings()
+
+	s := story{
+		Recorder: r, loops: r.loops(), numbers: map[int]int{}, begun: map[int]bool{}, sources: map[string]source{},
+		trace: &result.Trace{Calls: r.calls, Garbage: r.garbage.finish(r.run.Steps), Source: map[string]string{}},
+	}
+	for _, t := range r.run.Threads {
+		s.trace.Threads = append(s.trace.Threads, r.name(t.ID))
+	}
+	s.tell(append(s.choose(), endings...))
+	s.picture(len(r.pictures))
+	for _, thread := range slices.Sorted(maps.Keys(s.loops)) {
+		s.trace.Loops = append(s.trace.Loops, r.explain(s.loops[thread]))
+	}
+	return s.trace
+}
+
+// endings returns the entries that say how things stand: the violation that
+// stopped the schedule, or else who is parked.
+func (r *Recorder) endings() (entries []*entry) {
+	add := func(t *sched.Thread, typ result.EventType, p *sharedPoint, text string) {
+		entries = append(entries, &entry{
+			typ: typ, thread: t.ID, step: r.run.Steps, event: r.run.Events, call: r.lane(t.ID).call,
+			picture: len(r.pictures), point: p, text: text,
+		})
+	}
+	if v := r.run.Violation; v != nil {
+		for _, event := range v.Events {
+			r.blamed[event] = true
+		}
+		if v.Cause == sched.UseAfterFree || v.Cause == sched.DoubleFree || v.Cause == sched.DataRace {
+			r.blamed[r.run.Events] = true
+		}
+		add(v.Thread, result.ViolationEvent, &sharedPoint{point: point{position: v.Position}}, r.violation(v))
+		return entries
+	}
+	for _, t := range r.run.Threads {
+		if t.State == sched.Live && t.Parked() && r.busy(t) {
+			add(t, result.ParkedEvent, stoppedAt(t), r.waiting(t))
+		}
+	}
+	return entries
+}
+
+// story is a trace in the making.
+type story struct {
+	*Recorder
+	trace *result.Trace
+	loops map[int]*loop
+	// folded is the pattern whose middle laps are left out, if there is one.
+	folded repetition
+	// numbers renumbers the pictures that are used, and begun marks the calls shown so far.
+	numbers map[int]int
+	begun   map[int]bool
+	sources map[string]source
+}
+
+// choose returns the entries that are worth showing, in order.
+func (s *story) choose() []*entry {
+	entries := s.window.all()
+	for _, l := range s.lanes {
+		if l.fault != nil {
+			l.fault.pinned = true
+			entries = append(entries, l.fault)
+		}
+	}
+	for event := range s.blamed {
+		if e := s.recall(event); e != nil {
+			e.pinned = true
+			entries = append(entries, e)
+		}
+	}
+	slices.SortFunc(entries, func(a, b *entry) int { return cmp.Or(a.event-b.event, a.serial-b.serial) })
+	entries = slices.DeleteFunc(slices.Compact(entries), noise)
+	if len(s.loops) > 0 {
+		entries = s.foldLoops(entries)
+	} else if pattern, ok := s.pattern(); ok {
+		s.folded = pattern
+		entries = leaveOut(entries, pattern.afterLaps(2), pattern.events[pattern.lap-1])
+	}
+	if len(entries) > 2*maxShown {
+		entries = leaveOut(entries, entries[maxShown].event, entries[len(entries)-maxShown].event)
+	}
+	return entries
+}
+
+// noise reports whether e is a soft point that no other thread can have noticed.
+func noise(e *entry) bool {
+	if e.pinned || e.typ != result.StepEvent || !e.point.soft {
+		return false
+	}
+	c := e.point.cell
+	return c == nil || !c.shared || c.changes == 0
+}
+
+// leaveOut drops the entries from one event until another, but for the pinned ones.
+func leaveOut(entries []*entry, from, until int) []*entry {
+	return slices.DeleteFunc(entries, func(e *entry) bool { return !e.pinned && from <= e.event && e.event < until })
+}
+
+// foldLoops keeps one lap of each loop.
+func (s *story) foldLoops(entries []*entry) []*entry {
+	steps := map[int]int{}
+	return slices.DeleteFunc(entries, func(e *entry) bool {
+		if e.typ != result.StepEvent || !s.looping(e.event, e.point) {
+			return false
+		}
+		// The plain accesses after the last step would repeat those before the first.
+		e.lap = steps[e.thread] < s.loops[e.thread].lap
+		if !e.point.soft {
+			steps[e.thread]++
+		}
+		return !e.lap && !e.pinned
+	})
+}
+
+func (s *story) looping(event int, p *sharedPoint) bool {
+	l := s.loops[p.thread]
+	return l != nil && event >= l.from()
+}
+
+// tell words the entries, adding the calls that they belong to and the gaps between them.
+func (s *story) tell(entries []*entry) {
+	told := s.built
+	for _, e := range entries {
+		before := e.event
+		if e.typ == result.StepEvent {
+			before--
+		}
+		s.gap(told, before)
+		told = max(told, e.event)
+		if e.call >= 0 && !s.begun[e.call] {
+			s.begun[e.call] = true
+			s.call(e)
+		}
+		s.event(e)
+	}
+	s.gap(told, len(s.history.events))
+}
+
+// gap stands for the steps after one event, up to another, that no loop explains.
+func (s *story) gap(after, last int) {
+	steps := s.history.count(after, last, func(event int, p *sharedPoint) bool { return !s.looping(event, p) })
+	if steps == 0 {
+		return
+	}
+	text := result.Plural(steps, "step") + " left out"
+	if s.folded.lap > 0 && after >= s.folded.afterLaps(2)-1 {
+		text += fmt.Sprintf(": the same %s over and over", result.Plural(s.folded.lap, "step"))
+		if s.folded.lap == 1 {
+			text = result.Plural(steps, "more step") + " like the last"
+		}
+	}
+	s.trace.Events = append(s.trace.Events, result.Event{Type: result.GapEvent, Step: s.latest().Step, Call: -1, Text: text})
+}
+
+func (s *story) latest() result.Event {
+	if n := len(s.trace.Events); n > 0 {
+		return s.trace.Events[n-1]
+	}
+	return result.Event{}
+}
+
+// call shows the call that e is the first entry of.
+func (s *story) call(e *entry) {
+	step := e.step
+	if e.typ == result.StepEvent && !e.point.soft {
+		step--
+	}
+	s.trace.Events = append(s.trace.Events, result.Event{
+		Type: result.CallEvent, Thread: e.thread, Step: step, Call: e.call, Text: s.calls[e.call].Text,
+		Picture: s.latest().Picture,
+	})
+}
+
+func (s *story) event(e *entry) {
+	event := result.Event{
+		Type: e.typ, Thread: e.thread, Step: e.step, Call: e.call, Text: e.text,
+		ABA: e.aba, Lap: e.lap, Picture: s.picture(e.picture), Blame: e.typ == result.ViolationEvent,
+	}
+	if e.typ == result.StepEvent {
+		event.Text, event.Soft, event.Blame = s.sentence(e), e.point.soft, s.blamed[e.event]
+	}
+	if e.point != nil {
+		if e.point.site != nil {
+			event.Failpoint = e.point.site.Name()
+		}
+		s.locate(&event, e.point.position)
+	}
+	s.trace.Events = append(s.trace.Events, event)
+}
+
+// picture adds one of the recorder's pictures to the trace, and returns its number there.
+func (s *story) picture(number int) int {
+	if number == 0 || s.numbers[number] > 0 {
+		return s.numbers[number]
+	}
+	p := s.pictures[number-1]
+	if len(p.Roots)+len(p.Fields)+len(p.Nodes) > 0 {
+		s.trace.Pictures = append(s.trace.Pictures, p)
+		s.numbers[number] = len(s.trace.Pictures)
+	}
+	return s.numbers[number]
+}

@@ -1,0 +1,176 @@
+package trace
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"unsafe"
+
+	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/sched"
+)
+
+// maxListed is how many places one sentence names.
+const maxListed = 8
+
+// loop is a thread that ends the schedule doing and seeing the same, lap after lap.
+type loop struct {
+	repetition
+	thread *sched.Thread
+	// touched lists one point for each address that a lap uses.
+	touched []*sharedPoint
+}
+
+// loops returns the loops by thread.
+func (r *Recorder) loops() map[int]*loop {
+	type likeness struct {
+		site    *sched.Site
+		addr    unsafe.Pointer
+		outcome uint32
+	}
+	loops := map[int]*loop{}
+	for _, t := range r.run.Threads {
+		l := r.lane(t.ID)
+		if t.State != sched.Live || t.Parked() || l.step == nil {
+			continue
+		}
+		found, ok := repeats(&r.history, max(l.since, r.built), func(event int, p *sharedPoint) (likeness, bool) {
+			return likeness{p.site, p.addr, r.history.events[event-1].outcome}, p.thread == t.ID
+		})
+		if ok {
+			loops[t.ID] = &loop{found, t, r.touched(t, found)}
+		}
+	}
+	return loops
+}
+
+func (r *Recorder) touched(t *sched.Thread, found repetition) (points []*sharedPoint) {
+	seen := map[*cell]bool{nil: true}
+	for event := found.from(); event < found.afterLaps(1); event++ {
+		if p := r.history.at(event); p.thread == t.ID && !seen[p.cell] {
+			seen[p.cell] = true
+			points = append(points, p)
+		}
+	}
+	return points
+}
+
+func (r *Recorder) explain(l *loop) result.Loop {
+	steps := "this step"
+	if l.lap > 1 {
+		steps = fmt.Sprintf("these %d steps", l.lap)
+	}
+	text := r.name(l.thread.ID) + " repeats " + steps
+	if i := slices.IndexFunc(l.touched, l.disturbed); i >= 0 {
+		text += fmt.Sprintf(" and sees the same each time, while others change %s.", r.Place(l.touched[i].addr))
+	} else {
+		text += " on unchanged memory."
+	}
+	return result.Loop{
+		Thread: l.thread.ID, From: r.history.step(l.from()), Length: l.lap, Laps: l.laps(), Text: text + r.cause(l),
+	}
+}
+
+// disturbed reports whether another thread was still changing p's memory in the
+// loop's second half.
+func (l *loop) disturbed(p *sharedPoint) bool {
+	return p.cell.writer != l.thread.ID && p.cell.changedAt > l.events[len(l.events)/2]
+}
+
+// cause returns a sentence on why the loop does not end, or nothing.
+func (r *Recorder) cause(l *loop) string {
+	for _, t := range r.run.Threads {
+		awaited := slices.ContainsFunc(l.touched, func(p *sharedPoint) bool { return p.addr == t.Addr })
+		if awaited && writes(t.Kind) && r.stopped(t, l) {
+			verb := "write"
+			if t.Kind == sched.Unlock {
+				verb = "unlock"
+			}
+			return fmt.Sprintf(" It waits on %s, which %s was about to %s.", r.Place(t.Addr), r.name(t.ID), verb)
+		}
+	}
+	for _, p := range l.touched {
+		writer := r.run.Threads[p.cell.writer]
+		if p.cell.changedAt > r.lane(writer.ID).since && r.stopped(writer, l) {
+			return fmt.Sprintf(" It waits on %s, which %s changed at step %d, before it %s.",
+				r.Place(p.addr), r.name(writer.ID), r.history.step(p.cell.changedAt), fate(writer))
+		}
+	}
+	return r.route(l)
+}
+
+// stopped reports whether t is dead, or has stood still in mid-call since the loop began.
+func (r *Recorder) stopped(t *sched.Thread, l *loop) bool {
+	latest := r.lane(t.ID).step
+	if t == l.thread || t.State == sched.Done || latest == nil {
+		return t.State == sched.Dead
+	}
+	return t.State == sched.Dead || r.busy(t) && !t.Parked() && (t.Held() || latest.event < l.afterLaps(1))
+}
+
+// busy reports whether t is in the code under test, rather than between calls.
+func (r *Recorder) busy(t *sched.Thread) bool {
+	l := r.lane(t.ID)
+	return l.call >= 0 || t.ID != 0 && len(l.spans) == 0 && t.Op == r.run.Background() || !r.rooted
+}
+
+func fate(t *sched.Thread) string {
+	if t.State == sched.Dead {
+		return "died"
+	}
+	return "was stopped"
+}
+
+// route says where a lap goes: through which nodes, or else to which variables.
+func (r *Recorder) route(l *loop) string {
+	var places, walked []string
+	uses := map[*sched.Site]int{}
+	for _, p := range l.touched {
+		uses[p.site]++
+	}
+	for _, p := range l.touched[:min(len(l.touched), 4*maxListed)] {
+		places = append(places, r.Place(p.addr))
+		if object := r.atlas.Object(p.addr); uses[p.site] > 1 && !slices.Contains(walked, object) {
+			walked = append(walked, object)
+		}
+	}
+	switch {
+	case len(walked) > 1:
+		return " Each lap visits " + enumerate(walked) + "."
+	case len(places) > 0 && !slices.ContainsFunc(l.touched, l.disturbed):
+		return " No other thread changes " + strings.Replace(enumerate(places), " and ", " or ", 1) + "."
+	}
+	return ""
+}
+
+func enumerate(names []string) string {
+	if len(names) > maxListed {
+		names = append(names[:maxListed:maxListed], "more")
+	}
+	last := len(names) - 1
+	if last == 0 {
+		return names[0]
+	}
+	return strings.Join(names[:last], ", ") + " and " + names[last]
+}
+
+// minPatternLaps is how often a pattern must recur for folding it to pay.
+const minPatternLaps = 6
+
+// pattern finds steps of several threads that recur in one order, whatever their
+// values, while some call gets nowhere. That is what livelock and starvation look like.
+func (r *Recorder) pattern() (repetition, bool) {
+	type likeness struct {
+		site   *sched.Site
+		thread int
+	}
+	found, ok := repeats(&r.history, r.built, func(_ int, p *sharedPoint) (likeness, bool) {
+		return likeness{p.site, p.thread}, true
+	})
+	if !ok || found.laps() < minPatternLaps {
+		return found, false
+	}
+	return found, slices.ContainsFunc(r.lanes, func(l *lane) bool {
+		return l.call >= 0 && l.since < found.afterLaps(1) && l.step != nil && l.step.event >= found.events[found.lap]
+	})
+}
