@@ -1,0 +1,21 @@
+about: A link between tortoise and hare is turned back, and traps them on different cycles.
+schedules: 2000
+options: {min-lead: 4, max-lead: 8, min-loop: 2, max-loop: 3}
+faults:
+  - {do: mutate, with: splice}
+cases:
+  - subject: cycle/naive
+    expect: progress
+  - subject: cycle/floyd
+    expect: progress
+  - subject: cycle/teleport
+  - subject: cycle/brent
+  - name: teleport, many splices
+    subject: cycle/teleport
+    options: &longer {min-lead: 4, max-lead: 40, min-loop: 1, max-loop: 12}
+    faults: &repeatedly
+      - {do: mutate, with: splice, chance: 0.2}
+  - name: brent, many splices
+    subject: cycle/brent
+    options: *longer
+    faults: *repeatedly
