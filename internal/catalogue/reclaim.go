@@ -1,6 +1,7 @@
 package catalogue
 
 import (
+	"github.com/chaos/chaos/algos/epoch"
 	"github.com/chaos/chaos/algos/hazard"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/subject"
@@ -41,3 +42,21 @@ func hazardSteps(l oracle.Load, slots, retires int) int {
 	scan := records*(1+slots) + 1
 	return 4*records + slots + 1 + retires*(1+scan) + l.Size + retires
 }
+
+func epochConfig(env subject.Env) epoch.Config {
+	return epoch.Config{Threads: env.Threads + 1, Threshold: env.Options[thresholdOption]}
+}
+
+// epochReclaim promises nothing, since epochs have no bound. A case that demands
+// one holds them to what hazard pointers with one slot can keep to.
+func epochReclaim[S, T any](domain func(S) *epoch.Domain[T]) subject.Reclaim[S] {
+	return subject.Reclaim[S]{
+		Bound:   func(env subject.Env) int { return hazardConfig(env, 1).MaxGarbage() },
+		Flush:   func(s S, thread int) { domain(s).Thread(thread).Flush() },
+		Penalty: func(s S, thread int) (int, int) { return domain(s).Thread(thread).Penalty() },
+	}
+}
+
+// epochSteps is hazardSteps for Enter, Exit and one Retire. An announcement costs
+// what two slots do, and the global epoch is read three times and advanced once.
+func epochSteps(l oracle.Load) int { return hazardSteps(l, 2, 1) + 4 }
