@@ -1,0 +1,2 @@
+// Package chaos checks concurrent Go code from a test.
+package chaos

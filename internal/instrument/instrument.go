@@ -1,0 +1,90 @@
+// Package instrument builds a user's packages with their source rewritten to
+// run under the scheduler.
+//
+// The go command first resolves the packages as the user has set them up. They
+// are then built in a generated workspace of just the modules that it chose,
+// plus the runtime that this binary carries. An overlay puts the rewritten files
+// in place and strips each go.mod to its name and go line. So the module cache,
+// replace lines, vendoring and workspaces are all one case, every module keeps
+// its language version, and nothing of the user's is written.
+package instrument
+
+import (
+	"context"
+	"go/token"
+	"go/types"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/chaos/chaos/internal/exit"
+)
+
+// Module is the import path of chaos itself.
+const Module = "github.com/chaos/chaos"
+
+// Request names the packages to instrument.
+type Request struct {
+	// Dir is where the go command runs. Empty means the current folder.
+	Dir      string
+	Patterns []string
+	// Flags are go build flags, each as one word, such as -tags=x.
+	Flags []string
+	// Tests includes the packages' tests.
+	Tests bool
+}
+
+// Program is a set of packages that is ready to be built instrumented.
+type Program struct {
+	request Request
+	tool    *toolchain
+	cache   cache
+	// packages lists what the roots need, dependencies first.
+	packages []*Package
+	byID     map[string]*Package
+	space    *workspace
+	// changes holds the rewritten and the added files.
+	changes overlay
+	fset    *token.FileSet
+	// compiled holds the types of the packages that are not instrumented.
+	compiled map[string]*types.Package
+	exports  map[string]string
+}
+
+// Load finds, checks and rewrites the packages and their dependencies. Errors in
+// the user's code or setup are marked as bad input.
+func Load(ctx context.Context, request Request) (_ *Program, err error) {
+	if request.Dir, err = filepath.Abs(request.Dir); err != nil {
+		return nil, err
+	}
+	p := &Program{request: request, changes: overlay{}, fset: token.NewFileSet(), compiled: map[string]*types.Package{}}
+	if p.cache, err = openCache(); err != nil {
+		return nil, err
+	}
+	if p.tool, err = findToolchain(ctx, request.Dir, request.Flags); err != nil {
+		return nil, err
+	}
+	if err := p.list(ctx); err != nil {
+		return nil, err
+	}
+	if len(p.Roots()) == 0 {
+		return nil, exit.BadInputf("%s matches no package in %s", strings.Join(request.Patterns, " "), request.Dir)
+	}
+	if p.space, err = p.assemble(ctx); err != nil {
+		return nil, err
+	}
+	return p, p.rewriteAll(ctx)
+}
+
+// Roots returns the packages that the patterns name, without their tests.
+func (p *Program) Roots() []*Package {
+	return slices.DeleteFunc(slices.Clone(p.packages), func(pkg *Package) bool {
+		return pkg.DepOnly || pkg.ForTest != "" || pkg.isTestMain()
+	})
+}
+
+// Fset holds the positions of everything that Types returns.
+func (p *Program) Fset() *token.FileSet { return p.fset }
+
+// Add puts a file that is not rewritten into the build. Nothing is written at path.
+func (p *Program) Add(path string, text []byte) { p.changes.add(path, text) }
