@@ -1,0 +1,197 @@
+package reports
+
+import (
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/chaos/chaos/internal/result"
+)
+
+// Limits on the rows of a trace in text. The HTML report shows them all.
+const (
+	// maxRun is the most ordinary rows in a row from one thread, and maxLap the most of one lap.
+	maxRun = 12
+	maxLap = 6
+	// maxRows is the most rows in all, if they are ordinary.
+	maxRows = 70
+)
+
+// noLane is the thread of a row that spans all lanes.
+const noLane = -1
+
+// row is one line of a trace in text.
+type row struct {
+	thread int
+	// first and last are the row's steps. Label stands in their place if it is set.
+	first, last int
+	label       string
+	text, where string
+	style       style
+	// nested marks what happens within a call.
+	nested bool
+	lap    bool
+	// vital marks a row that is never left out.
+	vital bool
+}
+
+func (r row) steps() string {
+	switch {
+	case r.label != "" || r.first == 0:
+		return r.label
+	case r.last > r.first:
+		return strconv.Itoa(r.first) + "-" + strconv.Itoa(r.last)
+	}
+	return strconv.Itoa(r.first)
+}
+
+// rowsOf lays a trace out, a row for each event that is worth one.
+func rowsOf(t *result.Trace) (rows []row) {
+	for events := t.Events; len(events) > 0; {
+		n := uninterrupted(t, events)
+		if n == 0 {
+			rows, events = append(rows, eventRow(t, events[0])), events[1:]
+			continue
+		}
+		rows, events = appendCall(rows, t, events[:n]), events[n:]
+	}
+	rows = shorten(rows, maxLap, func(a, b row) bool { return a.lap && b.lap && a.thread == b.thread })
+	rows = shorten(rows, maxRun, func(a, b row) bool { return !a.vital && !b.vital && a.nested && b.nested && a.thread == b.thread })
+	return shorten(rows, maxRows, func(row, row) bool { return true })
+}
+
+// uninterrupted returns the length of the whole call that events start with, if
+// nothing of note happens before it returns, or else 0.
+func uninterrupted(t *result.Trace, events []result.Event) int {
+	call := events[0]
+	if call.Type != result.CallEvent || call.Call < 0 || call.Call >= len(t.Calls) {
+		return 0
+	}
+	for i, e := range events[1:] {
+		switch {
+		case e.Call != call.Call:
+			return 0
+		case e.Type == result.ReturnEvent:
+			return i + 2
+		case e.Type != result.StepEvent || e.Blame || e.ABA:
+			return 0
+		}
+	}
+	return 0
+}
+
+// appendCall adds a whole call as one row. Thread 0's calls share a row.
+func appendCall(rows []row, t *result.Trace, events []result.Event) []row {
+	call := t.Calls[events[0].Call]
+	r := row{thread: call.Thread, first: call.First, last: call.Last, text: callText(call), style: bold}
+	if r.vital = slices.Contains(t.Conflict, events[0].Call); r.vital {
+		r.text, r.style = r.text+conflictMark, red
+	}
+	if call.Thread != 0 {
+		return append(rows, r)
+	}
+	if r.thread, r.label, r.style = noLane, "setup", normal; call.Drain {
+		r.label = "drain"
+	}
+	if last := len(rows) - 1; last >= 0 && rows[last].label == r.label && width(rows[last].text) < 3*columns {
+		rows[last].text += "; " + r.text
+		rows[last].vital = rows[last].vital || r.vital
+		return rows
+	}
+	return append(rows, r)
+}
+
+const conflictMark = " ◀"
+
+func callText(call result.Call) string {
+	if call.Result == "" {
+		return call.Text
+	}
+	return call.Text + " = " + call.Result
+}
+
+func eventRow(t *result.Trace, e result.Event) row {
+	r := row{thread: e.Thread, text: e.Text, nested: e.Call >= 0, vital: true}
+	if e.File != "" {
+		r.where = path.Base(strings.ReplaceAll(e.File, `\`, "/")) + ":" + strconv.Itoa(e.Line)
+	}
+	switch e.Type {
+	case result.CallEvent:
+		r.nested, r.style = false, bold
+		r.vital = e.Call >= 0 && e.Call < len(t.Calls) && t.Calls[e.Call].Pending
+	case result.ReturnEvent:
+		r.text, r.style = strings.TrimSpace("returns "+e.Text), bold
+		if r.vital = slices.Contains(t.Conflict, e.Call); r.vital {
+			r.text, r.style = r.text+conflictMark, red
+		}
+	case result.FaultEvent:
+		r.text, r.style = "✖ "+e.Text, yellow
+	case result.ViolationEvent:
+		r.text, r.style = "✖ "+e.Text, red
+	case result.ParkedEvent:
+		r.text, r.style = "‖ "+e.Text, red
+	case result.GapEvent:
+		r.thread, r.text, r.style = noLane, "⋮ "+e.Text, faint
+	case result.StepEvent:
+		return stepRow(r, e)
+	}
+	return r
+}
+
+func stepRow(r row, e result.Event) row {
+	if r.lap, r.vital = e.Lap, e.Blame || e.ABA || e.Lap; !e.Soft {
+		r.first = e.Step
+	}
+	if e.Lap {
+		r.text, r.style = "↻ "+r.text, cyan
+	}
+	if e.ABA {
+		r.text, r.style = r.text+"  ABA", yellow
+	}
+	if e.Blame {
+		r.text, r.style = r.text+conflictMark, red
+	}
+	return r
+}
+
+// shorten cuts the middle out of each run of rows that belong together and are too many.
+func shorten(rows []row, limit int, together func(a, b row) bool) (kept []row) {
+	for len(rows) > 0 {
+		n := 1
+		for n < len(rows) && together(rows[n-1], rows[n]) {
+			n++
+		}
+		if n <= limit+2 {
+			kept = append(kept, rows[:n]...)
+		} else {
+			kept = slices.Concat(kept, rows[:limit/2], elide(rows[limit/2:n-limit/2], limit), rows[n-limit/2:n])
+		}
+		rows = rows[n:]
+	}
+	return kept
+}
+
+// elide replaces rows by a line that counts them, but keeps some of the vital ones.
+func elide(rows []row, spare int) (kept []row) {
+	for len(rows) > 0 {
+		n := slices.IndexFunc(rows, func(r row) bool { return r.vital && !r.lap && (spare > 0 || r.style == red) })
+		if n < 0 {
+			n = len(rows)
+		}
+		if n <= 1 {
+			kept, rows, spare = append(kept, rows[0]), rows[1:], spare-1
+			continue
+		}
+		kept, rows = append(kept, ellipsis(rows[:n])), rows[n:]
+	}
+	return kept
+}
+
+func ellipsis(rows []row) row {
+	r := row{thread: rows[0].thread, text: "⋮ " + result.Plural(len(rows), "more line"), style: faint, nested: rows[0].nested}
+	if slices.ContainsFunc(rows, func(other row) bool { return other.thread != r.thread }) {
+		r.thread, r.nested = noLane, false
+	}
+	return r
+}

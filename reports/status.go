@@ -1,0 +1,184 @@
+package reports
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/oracle"
+)
+
+// status is a verdict seen beside what was expected. Its value is its label.
+type status string
+
+const (
+	failed       status = "FAIL"
+	missed       status = "MISSED"
+	inconclusive status = "INCONCLUSIVE"
+	caught       status = "caught"
+	passed       status = "pass"
+)
+
+func expectation(c *result.Case) oracle.Verdict { return cmp.Or(c.Expect, oracle.Pass) }
+
+func statusOf(c *result.Case) status {
+	switch expected := c.Verdict == expectation(c); {
+	case c.Verdict == oracle.Inconclusive:
+		return inconclusive
+	case c.Verdict == oracle.Pass && expected:
+		return passed
+	case c.Verdict == oracle.Pass:
+		return missed
+	case expected:
+		return caught
+	}
+	return failed
+}
+
+func (s status) good() bool { return s == passed || s == caught }
+
+// headline is the sentence that follows a case's status.
+func headline(c *result.Case) string {
+	subject := cmp.Or(c.Subject, c.Name)
+	if c.Name != "" && c.Name != subject {
+		subject = c.Name + ": " + subject
+	}
+	if c.Verdict == oracle.Inconclusive {
+		subject += ":"
+	}
+	return subject + " " + finding(c)
+}
+
+// finding is a headline without its subject.
+func finding(c *result.Case) string {
+	switch s := statusOf(c); {
+	case s == missed:
+		return fmt.Sprintf("shows no %s violation in %s", c.Expect, searched(c))
+	case s == passed:
+		return held(c) + " " + searched(c)
+	case s == failed && expectation(c) != oracle.Pass:
+		return fmt.Sprintf("%s (%s, where %s was expected)", reason(c), c.Verdict, c.Expect)
+	}
+	return reason(c)
+}
+
+func reason(c *result.Case) string {
+	if c.Failure != nil && c.Verdict != oracle.Inconclusive {
+		return cmp.Or(c.Failure.Reason, c.Reason, string(c.Kind))
+	}
+	return cmp.Or(c.Reason, string(c.Kind), string(c.Verdict))
+}
+
+func held(c *result.Case) string {
+	switch {
+	case c.Progress == "none":
+		return "is safe, but keeps no progress claim, in"
+	case c.Progress != "":
+		return "is safe and measures " + c.Progress + " in"
+	case c.Native || c.Claim == "":
+		return "is safe in"
+	case c.Claim == oracle.Blocking:
+		return "is safe and never stuck in"
+	}
+	return "is safe and " + string(c.Claim) + " in"
+}
+
+// searched says how much was searched.
+func searched(c *result.Case) string {
+	switch {
+	case c.Native:
+		return result.Plural(c.Schedules, "native run")
+	case c.Exhausted && c.Schedules == 1:
+		return "its only schedule"
+	case c.Exhausted:
+		return "all " + result.Plural(c.Schedules, "schedule")
+	}
+	return result.Plural(c.Schedules, "schedule")
+}
+
+// summary sums a result up in phrases, the answer first.
+func summary(r *Result) []string {
+	counts := map[status]int{}
+	var schedules int
+	var seconds float64
+	for i := range r.Cases {
+		counts[statusOf(&r.Cases[i])]++
+		schedules += r.Cases[i].Schedules
+		seconds += r.Cases[i].Seconds
+	}
+	var parts []string
+	for _, s := range []status{failed, missed, inconclusive, caught, passed} {
+		word := map[status]string{failed: "failed", passed: "passed", caught: "caught as expected"}[s]
+		if counts[s] > 0 {
+			parts = append(parts, result.Number(counts[s])+" "+cmp.Or(word, strings.ToLower(string(s))))
+		}
+	}
+	return []string{
+		cmp.Or(strings.Join(parts, ", "), "no case ran"),
+		result.Plural(schedules, "schedule") + " in " + duration(seconds),
+		"seed " + strconv.FormatUint(r.Seed, 10),
+	}
+}
+
+// outcome is the one word for a whole result.
+func outcome(r *Result) string {
+	switch {
+	case r.Interrupted:
+		return "INTERRUPTED"
+	case r.OK:
+		return "ok"
+	case slices.ContainsFunc(r.Cases, func(c result.Case) bool { return statusOf(&c) == failed || statusOf(&c) == missed }):
+		return string(failed)
+	}
+	return string(inconclusive)
+}
+
+func duration(seconds float64) string {
+	switch {
+	case seconds < 1:
+		return fmt.Sprintf("%.0f ms", max(seconds*1000, 1))
+	case seconds < 120:
+		return fmt.Sprintf("%.1f s", seconds)
+	}
+	return fmt.Sprintf("%.0f min", seconds/60)
+}
+
+// command is a shell command that shows a failure again.
+type command struct {
+	Label string `json:"label"`
+	Line  string `json:"line"`
+}
+
+// commandFor returns the zero command if there is none. Rerun may be nil.
+func commandFor(c *result.Case, f *result.Failure, rerun func(result.Case) []string) command {
+	var words []string
+	switch {
+	case f == nil || c.Native:
+	case strings.HasPrefix(f.File, "-"):
+		return command{"replay", shell([]string{"chaos", "replay", "./" + f.File})}
+	case f.File != "":
+		return command{"replay", shell([]string{"chaos", "replay", f.File})}
+	case rerun != nil:
+		words = rerun(*c)
+	case f == c.Failure && f.Origin == nil && c.Scenario != "" && c.Progress == "":
+		words = []string{"chaos", "run", c.Scenario, "--case", c.Name, "--seed", strconv.FormatUint(f.Seed, 10), "--trace"}
+	}
+	if len(words) == 0 {
+		return command{}
+	}
+	return command{"trace", shell(words)}
+}
+
+// scenarios splits cases into runs that share a scenario.
+func scenarios(cases []result.Case) (groups [][]result.Case) {
+	start := 0
+	for i := range cases {
+		if i+1 == len(cases) || cases[i+1].Scenario != cases[i].Scenario {
+			groups, start = append(groups, cases[start:i+1]), i+1
+		}
+	}
+	return groups
+}

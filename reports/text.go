@@ -1,0 +1,219 @@
+package reports
+
+import (
+	"io"
+	"slices"
+	"strings"
+
+	"github.com/chaos/chaos/internal/result"
+)
+
+// TextOptions adjust a text report.
+type TextOptions struct {
+	// Color allows a terminal's escape codes.
+	Color bool
+	// Trace shows the traces of expected violations and of witnesses too.
+	Trace bool
+	// Replay says that the cases ran saved failures again, so that a pass means
+	// only that one schedule no longer fails.
+	Replay bool
+	// TraceCommand, if set, gives the unquoted words of the command that shows
+	// the trace of a case whose failure was not saved.
+	TraceCommand func(result.Case) []string
+}
+
+// Indents of what stands under a headline.
+const (
+	briefIndent = len(caught) + 1
+	storyIndent = 2
+)
+
+// Text writes the result for a terminal. Nothing but a command, which must stay
+// in one piece, is wider than 100 columns.
+func Text(w io.Writer, r *Result, o TextOptions) error {
+	p := printer{page: page{color: o.Color}, options: o}
+	for _, cases := range scenarios(r.Cases) {
+		p.scenario(cases)
+	}
+	p.blank()
+	p.notes(0, r.Notes)
+	if !o.Replay {
+		p.summary(r)
+	}
+	_, err := io.WriteString(w, strings.TrimRight(p.String(), "\n")+"\n")
+	return err
+}
+
+// caseText returns all that there is to say about one case, with no escape codes.
+func caseText(c *result.Case) string {
+	p := printer{options: TextOptions{Trace: true}}
+	p.report(c)
+	return strings.TrimRight(p.String(), "\n") + "\n"
+}
+
+type printer struct {
+	page
+	options TextOptions
+	// tabulated says that a table will show the garbage of this scenario's cases.
+	tabulated bool
+}
+
+func (p *printer) scenario(cases []result.Case) {
+	p.blank()
+	if about := strings.Join(strings.Fields(cases[0].About), " "); about != "" && !p.options.Replay {
+		p.paragraph(0, faint, cases[0].Scenario+": "+about)
+		p.blank()
+	}
+	p.tabulated = comparesGarbage(cases)
+	for i := range cases {
+		p.report(&cases[i])
+	}
+	if p.tabulated {
+		p.comparison(garbageRows(cases))
+	}
+	if comparesSchedulers(cases) {
+		p.comparison(stepRows(cases))
+	}
+}
+
+func (p *printer) comparison(align string, rows [][]string) {
+	p.blank()
+	p.table(0, align, rows)
+}
+
+func (p *printer) summary(r *Result) {
+	s := red
+	if r.OK {
+		s = green
+	}
+	p.labelled(s, outcome(r)+": ", normal, strings.Join(summary(r), " · "))
+}
+
+func (p *printer) report(c *result.Case) {
+	s := statusOf(c)
+	traced := c.Failure != nil && (s != caught || p.options.Trace || p.options.Replay)
+	switch {
+	case p.options.Replay && (s == passed || s == missed):
+		p.labelled(green, padRight("gone", briefIndent), normal,
+			c.Subject+" no longer fails on the saved schedule. No other schedule was tried.")
+	case traced:
+		p.blank()
+		p.headline(c, s, 0)
+		p.story(c, c.Failure)
+		p.notes(storyIndent, c.Notes)
+		p.class(c)
+		p.blank()
+		return
+	default:
+		p.headline(c, s, briefIndent)
+		p.brief(c, s)
+	}
+	p.notes(briefIndent, c.Notes)
+}
+
+func (p *printer) headline(c *result.Case, s status, indent int) {
+	labelStyle, textStyle := green, normal
+	if s == inconclusive {
+		labelStyle = yellow
+	} else if !s.good() {
+		labelStyle, textStyle = red, bold
+	}
+	p.labelled(labelStyle, padRight(string(s)+" ", indent), textStyle, headline(c))
+}
+
+// brief adds the few lines that stand under a headline with no trace.
+func (p *printer) brief(c *result.Case, s status) {
+	if s == caught {
+		if c.Failure != nil && c.Failure.Trace != nil {
+			p.list(briefIndent, c.Failure, true)
+		}
+		p.command(briefIndent, c, c.Failure)
+	} else {
+		p.phrases(briefIndent, normal, costs(c))
+		p.class(c)
+		p.phrases(briefIndent, faint, coverage(c))
+	}
+	if c.Garbage != nil && !p.tabulated {
+		p.paragraph(briefIndent, faint, garbagePhrase(c.Garbage))
+		p.penalties(briefIndent, c.Penalties)
+	}
+	if c.Native {
+		p.paragraph(briefIndent, faint, nativeNote)
+	}
+}
+
+// class adds the measured class of each operation, and what refuted the stronger ones.
+func (p *printer) class(c *result.Case) {
+	var classes []string
+	for _, op := range c.Operations {
+		if op.Progress != "" {
+			classes = append(classes, op.Name+" is "+op.Progress)
+		}
+	}
+	p.phrases(briefIndent, normal, classes)
+	for _, w := range c.Witnesses {
+		if w.Failure == nil {
+			continue
+		}
+		p.labelled(normal, spaces(briefIndent)+"- ", normal, witnessSentence(w))
+		if p.options.Trace {
+			p.story(c, w.Failure)
+			p.blank()
+		} else if w.Failure.File != "" {
+			p.command(briefIndent+2, c, w.Failure)
+		}
+	}
+}
+
+func witnessSentence(w result.Witness) string {
+	why := w.Failure.Reason
+	if _, after, ok := strings.Cut(why, string(w.Claim)+": "); ok {
+		why = after
+	}
+	return "not " + string(w.Claim) + " (" + strings.Join(w.Operations, ", ") + "): " + why
+}
+
+// story adds a failure in full.
+func (p *printer) story(c *result.Case, f *result.Failure) {
+	p.blank()
+	if t := f.Trace; t != nil {
+		p.trace(t)
+		p.blank()
+		p.list(traceIndent, f, false)
+		p.blank()
+	}
+	for _, detail := range f.Details {
+		for line := range strings.Lines(detail) {
+			p.paragraph(storyIndent, normal, strings.ReplaceAll(strings.TrimRight(line, "\r\n"), "\t", "    "))
+		}
+	}
+	if f.Trace != nil {
+		p.penalties(storyIndent, f.Trace.Penalties)
+	}
+	p.blank()
+	p.phrases(storyIndent, faint, provenance(c, f))
+	if c.Native {
+		p.paragraph(storyIndent, normal, nativeNote)
+	}
+	p.command(storyIndent, c, f)
+}
+
+func (p *printer) penalties(indent int, penalties []result.Penalty) {
+	if slices.ContainsFunc(penalties, costly) {
+		for _, penalty := range penalties {
+			p.paragraph(indent, normal, penaltySentence(penalty))
+		}
+	}
+}
+
+func (p *printer) command(indent int, c *result.Case, f *result.Failure) {
+	if command := commandFor(c, f, p.options.TraceCommand); command.Line != "" {
+		p.line(spaces(indent) + p.paint(faint, command.Label+":") + " " + p.paint(cyan, command.Line))
+	}
+}
+
+func (p *printer) notes(indent int, notes []string) {
+	for _, note := range notes {
+		p.labelled(yellow, spaces(indent)+"note: ", normal, note)
+	}
+}
