@@ -29,7 +29,7 @@ func newVariable() machine { return &variable{} }
 func (v *variable) reset(int) { v.now, v.past = cell{}, v.past[:0] }
 
 func (v *variable) apply(c *call) effect {
-	next, want := c.op.update(v.now, c.args.Value)
+	next, want := c.op.update(v.now, c.args)
 	if e := c.answers(want); e == refused || next == v.now {
 		return e
 	}

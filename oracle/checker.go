@@ -158,7 +158,7 @@ func (k *checker) solve(p problem) Answer {
 	if k.refute(p, s.impasse) {
 		return Illegal
 	}
-	for _, by := range []ranking{byHint, byDeadline} {
+	for _, by := range []ranking{byTrustedHint, byHint, byDeadline} {
 		if outcome == gaveUp {
 			outcome = s.run(p, by, k.rules.discipline, 16*n+k.budget/64)
 		}

@@ -30,6 +30,8 @@ type Load struct {
 	Size int
 	// Prior counts the steps that the operation took before counting began.
 	Prior int
+	// Options holds the subject's options.
+	Options map[string]int
 }
 
 // Bound gives the most steps, or nodes, that a load allows.

@@ -9,7 +9,7 @@ package oracle
 //	take        Pair(oldest, true); waits while empty
 //	peek        as dequeue, but leaves the item
 func Queue(capacity int) *Model {
-	return container("queue", layout{capacity: capacity}, firstInFirstOut, queueOps())
+	return container("queue", layout{capacity: capacity}, firstInFirstOut, queueOps(atFront))
 }
 
 // Stack is a last-in, first-out stack of at most capacity items. A capacity of 0
@@ -29,21 +29,28 @@ func Stack(capacity int) *Model {
 //
 //	push-front v, push-back v   OK(true), or OK(false) when full
 //	pop-front, pop-back         Pair(item, true), or OK(false) when empty
+//	peek-front, peek-back       the same, but leave the item
 func Deque(capacity int) *Model {
 	return container("deque", layout{capacity: capacity}, anyOrder, []operation{
 		inserter("push-front", atFront), inserter("push-back", atBack),
 		remover("pop-front", atFront), remover("pop-back", atBack),
+		peeker("peek-front", atFront), peeker("peek-back", atBack),
 	})
 }
 
 // PriorityQueue has the operations of [Queue], and gives out the least item first.
 func PriorityQueue(capacity int) *Model {
-	return container("priority-queue", layout{capacity: capacity, sorted: true}, anyOrder, queueOps())
+	return container("priority-queue", layout{capacity: capacity, sorted: true}, anyOrder, queueOps(atFront))
+}
+
+// MaxPriorityQueue has the operations of [Queue], and gives out the greatest item first.
+func MaxPriorityQueue(capacity int) *Model {
+	return container("max-priority-queue", layout{capacity: capacity, sorted: true}, anyOrder, queueOps(atBack))
 }
 
 // Bag has the operations of [Queue], and may give out any item that it holds.
 func Bag(capacity int) *Model {
-	return container("bag", layout{capacity: capacity, sorted: true, bag: true}, anyOrder, queueOps())
+	return container("bag", layout{capacity: capacity, sorted: true, bag: true}, anyOrder, queueOps(atFront))
 }
 
 const atFront, atBack = false, true
@@ -58,7 +65,7 @@ func container(name string, l layout, d discipline, ops []operation) *Model {
 	})
 }
 
-func queueOps() []operation { return containerOps("enqueue", "dequeue", atFront) }
+func queueOps(exit bool) []operation { return containerOps("enqueue", "dequeue", exit) }
 
 func containerOps(insert, remove string, exit bool) []operation {
 	return []operation{
@@ -66,7 +73,7 @@ func containerOps(insert, remove string, exit bool) []operation {
 		remover(remove, exit),
 		patient(inserter("put", atBack)),
 		patient(remover("take", exit)),
-		{Signature: Signature{Name: "peek", Tries: true}, role: reads, back: exit},
+		peeker("peek", exit),
 	}
 }
 
@@ -76,6 +83,10 @@ func inserter(name string, back bool) operation {
 
 func remover(name string, back bool) operation {
 	return operation{Signature: Signature{Name: name, Tries: true, Readback: ReadUntilEmpty}, role: removes, back: back}
+}
+
+func peeker(name string, back bool) operation {
+	return operation{Signature: Signature{Name: name, Tries: true}, role: reads, back: back}
 }
 
 // patient makes an operation wait where it would have failed.

@@ -1,5 +1,7 @@
 package oracle
 
+import "slices"
+
 // favourite returns the call that the ledger recommends next, or none. Items come
 // out as early and go in as late as they can. For an unbounded queue or stack of
 // distinct values, with no peek and nothing pending, that never needs a retreat.
@@ -16,13 +18,21 @@ func (s *search) favourite() int {
 	if s.urgent == none {
 		return none
 	}
+	giver := s.urgent
+	for range s.open {
+		source := l.source[giver]
+		if source == none || s.nodes[source].placed {
+			break
+		}
+		giver = source
+	}
 	switch {
-	case !l.items[s.urgent].unique || l.discipline == anyOrder:
+	case !l.items[giver].unique || !slices.Contains(s.open, giver) || l.discipline == anyOrder:
 		return none
 	case l.discipline == lastInFirstOut:
-		return s.lowest(s.urgent)
+		return s.lowest(giver)
 	}
-	return s.foremost(s.urgent)
+	return s.foremost(giver)
 }
 
 // foremost returns the giver, or an open one that has to go before it: one whose

@@ -70,7 +70,8 @@ type Record struct {
 	// Start and End are distinct moments on one clock. A pending call has no End.
 	Start, End int
 	// Hint is the moment at which the call probably took effect. It steers the
-	// search for an order and never changes the answer.
+	// search for an order and never changes the answer. For a pending call that
+	// probably took none, it is Start.
 	Hint int
 	// Pending marks a call that has not returned. It may or may not count.
 	Pending bool

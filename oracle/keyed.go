@@ -8,10 +8,10 @@ package oracle
 func Set() *Model {
 	return newModel("set", rules{keyed: true, newMachine: newVariable, ops: []operation{
 		{Signature: lookup("contains"), role: reads, update: contains},
-		{Signature: lookup("remove"), update: func(old cell, _ int) (cell, Result) { return cell{}, OK(old.present) }},
+		{Signature: lookup("remove"), update: func(old cell, _ Args) (cell, Result) { return cell{}, OK(old.present) }},
 		{
 			Signature: Signature{Name: "add", Key: true, Fills: true, Tries: true, Readback: ReadEachKey},
-			update:    func(old cell, _ int) (cell, Result) { return storeIfAbsent(old, 0) },
+			update:    func(old cell, _ Args) (cell, Result) { return storeIfAbsent(old, Args{}) },
 		},
 	}})
 }
@@ -25,6 +25,7 @@ func Set() *Model {
 //	load-or-store k v     Pair(old value, true), or Pair(v, false) when it stored v
 //	swap k v              Pair(old value, true), or OK(false) when k was absent
 //	store-if-absent k v   OK(it stored v)
+//	replace k v           as swap, but stores nothing when k is absent
 //	clear                 Void
 //
 // Clear deletes every key during the call, but not necessarily all at one moment.
@@ -32,9 +33,9 @@ func Map() *Model {
 	tryStore := writer("store-if-absent", ReadEachKey)
 	tryStore.Tries = true
 	return newModel("map", rules{keyed: true, discipline: overwritten, newMachine: newVariable, ops: []operation{
-		{Signature: lookup("load"), role: reads, update: func(old cell, _ int) (cell, Result) { return old, old.found() }},
+		{Signature: lookup("load"), role: reads, update: func(old cell, _ Args) (cell, Result) { return old, old.found() }},
 		{Signature: lookup("contains"), role: reads, update: contains},
-		{Signature: lookup("delete"), update: func(old cell, _ int) (cell, Result) { return cell{}, old.found() }},
+		{Signature: lookup("delete"), update: func(old cell, _ Args) (cell, Result) { return cell{}, old.found() }},
 		{Signature: writer("store", NoReadback), update: overwrite},
 		{
 			Signature: writer("load-or-store", ReadEachKey), update: loadOrStore,
@@ -42,10 +43,11 @@ func Map() *Model {
 		},
 		{
 			Signature: writer("swap", ReadEachKey),
-			update:    func(old cell, value int) (cell, Result) { return holding(value), old.found() },
+			update:    func(old cell, args Args) (cell, Result) { return holding(args.Value), old.found() },
 		},
 		{Signature: tryStore, update: storeIfAbsent},
-		{Signature: Signature{Name: "clear"}, update: func(cell, int) (cell, Result) { return cell{}, Void() }},
+		{Signature: Signature{Name: "replace", Key: true, Value: true, Tries: true}, update: replace},
+		{Signature: Signature{Name: "clear"}, update: func(cell, Args) (cell, Result) { return cell{}, Void() }},
 	}})
 }
 
@@ -57,18 +59,25 @@ func writer(name string, readback Readback) Signature {
 	return Signature{Name: name, Key: true, Value: true, Fills: true, Readback: readback}
 }
 
-func contains(old cell, _ int) (cell, Result) { return old, OK(old.present) }
+func contains(old cell, _ Args) (cell, Result) { return old, OK(old.present) }
 
-func overwrite(_ cell, value int) (cell, Result) { return holding(value), Void() }
+func overwrite(_ cell, args Args) (cell, Result) { return holding(args.Value), Void() }
 
-func loadOrStore(old cell, value int) (cell, Result) {
+func loadOrStore(old cell, args Args) (cell, Result) {
 	if old.present {
 		return old, old.found()
 	}
-	return holding(value), Pair(value, false)
+	return holding(args.Value), Pair(args.Value, false)
 }
 
-func storeIfAbsent(old cell, value int) (cell, Result) {
-	next, _ := loadOrStore(old, value)
+func replace(old cell, args Args) (cell, Result) {
+	if old.present {
+		return holding(args.Value), old.found()
+	}
+	return old, OK(false)
+}
+
+func storeIfAbsent(old cell, args Args) (cell, Result) {
+	next, _ := loadOrStore(old, args)
 	return next, OK(!old.present)
 }

@@ -2,6 +2,7 @@ package oracle
 
 import (
 	"cmp"
+	"math"
 	"slices"
 )
 
@@ -17,10 +18,11 @@ type ledger struct {
 	source []int
 	// byDue lists the givers of a stack in the order in which they are due.
 	byDue []int
-	// spares holds the starts of the pending removals. They alone can take an item
-	// that no completed call took, and spent counts those already spoken for.
+	// spares holds the starts of the pending removals. They alone can take an
+	// orphan: an item that no completed call took.
 	spares []int
-	spent  int
+	// orphans and spent count the orphans and the spares that have been placed.
+	orphans, spent int
 }
 
 // item is the life of one value.
@@ -33,6 +35,8 @@ type item struct {
 	firstEnd, lastStart, takenEnd int
 	// place is the giver's index in byDue.
 	place int
+	// heir is the call that saw the value as it replaced it with its own, or none.
+	heir int
 }
 
 // open reads the calls, and brings givers' deadlines forward to their values' first use.
@@ -41,7 +45,7 @@ func (l *ledger) open(calls []call, nodes []node, d discipline) {
 		return
 	}
 	l.items, l.source = resized(l.items, len(calls)), resized(l.source, len(calls))
-	l.giver, l.spares, l.spent = emptied(l.giver), l.spares[:0], 0
+	l.giver, l.spares, l.orphans, l.spent = emptied(l.giver), l.spares[:0], 0, 0
 	for i := range calls {
 		l.noteGiver(i, &calls[i])
 	}
@@ -52,11 +56,16 @@ func (l *ledger) open(calls []call, nodes []node, d discipline) {
 	for i := range calls {
 		if it := &l.items[i]; it.unique {
 			nodes[i].due = min(nodes[i].due, it.firstEnd)
-			if d == overwritten {
-				it.firstEnd = nodes[i].due
-			}
 			if d == lastInFirstOut {
 				l.byDue = append(l.byDue, i)
+			}
+		}
+	}
+	for i := range calls {
+		if d == overwritten && l.items[i].unique && l.source[i] == none {
+			l.joinHeirs(i, nodes)
+			if calls[i].result == Value(0) {
+				l.items[i].firstEnd = math.MinInt // it replaced the initial value
 			}
 		}
 	}
@@ -66,8 +75,19 @@ func (l *ledger) open(calls []call, nodes []node, d discipline) {
 	}
 }
 
+// joinHeirs treats a write and the unbroken line of swaps after it as one value.
+func (l *ledger) joinHeirs(write int, nodes []node) {
+	first := &l.items[write]
+	for i := first.heir; i != none; i = l.items[i].heir {
+		nodes[write].due = min(nodes[write].due, nodes[i].due)
+		first.lastStart = max(first.lastStart, l.items[i].lastStart)
+		l.items[i].firstEnd = never
+	}
+	first.firstEnd = nodes[write].due
+}
+
 func (l *ledger) noteGiver(i int, c *call) {
-	if c.op.role == removes && c.optional() {
+	if c.spare() {
 		l.spares = append(l.spares, c.start)
 	}
 	if c.args.Value <= 0 || c.quiet {
@@ -81,7 +101,7 @@ func (l *ledger) noteGiver(i int, c *call) {
 		return
 	}
 	l.giver[c.args.Value] = i
-	l.items[i] = item{unique: true, firstEnd: never, lastStart: c.start, takenEnd: never}
+	l.items[i] = item{unique: true, firstEnd: never, lastStart: c.start, takenEnd: never, heir: none}
 }
 
 func (l *ledger) noteWatcher(i int, c *call) {
@@ -96,6 +116,9 @@ func (l *ledger) noteWatcher(i int, c *call) {
 	it.firstEnd, it.lastStart = min(it.firstEnd, c.end), max(it.lastStart, c.start)
 	if c.op.role == removes {
 		it.takenEnd = c.end
+	}
+	if l.items[i].unique {
+		it.heir = i
 	}
 }
 
@@ -119,24 +142,32 @@ func (l *ledger) count(i int, c *call, delta int) {
 	if giver := l.source[i]; giver != none {
 		l.items[giver].watchers -= delta
 	}
-	// A queue's items leave in the order they came, so each books its spare on entry.
-	spends := c.op.role == removes && c.optional()
-	if l.discipline == firstInFirstOut {
-		spends = l.items[i].unique && l.items[i].takenEnd == never
+	if it := &l.items[i]; c.op.role == inserts && !c.quiet && (!it.unique || it.takenEnd == never) {
+		l.orphans += delta
 	}
-	if spends {
+	if c.spare() {
 		l.spent += delta
 	}
 }
 
+func (c *call) spare() bool { return c.op.role == removes && c.optional() }
+
+// forbids reports whether a call that has just discarded a value robbed another.
+func (l *ledger) forbids(i int, c *call, lost int) bool {
+	return c.spare() && l.spent >= l.orphans || l.awaited(lost, i)
+}
+
 // stays returns the earliest moment at which the value could be gone again if it went in now.
 func (l *ledger) stays(giver int) int {
-	it := &l.items[giver]
+	it, spare := &l.items[giver], l.spent
+	if l.discipline == firstInFirstOut {
+		spare = l.orphans
+	}
 	switch {
 	case it.takenEnd != never || l.discipline == overwritten:
 		return it.lastStart
-	case l.spent < len(l.spares):
-		return max(it.lastStart, l.spares[l.spent])
+	case spare < len(l.spares):
+		return max(it.lastStart, l.spares[spare])
 	}
 	return never
 }

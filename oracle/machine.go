@@ -57,7 +57,7 @@ type operation struct {
 	// back makes an operation of a sequence work at its back.
 	back bool
 	// update is the effect of an operation on a cell.
-	update func(old cell, value int) (cell, Result)
+	update func(old cell, args Args) (cell, Result)
 	// idle recognises further results that prove that the call changed nothing.
 	idle func(value int, result Result) bool
 }

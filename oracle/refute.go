@@ -27,17 +27,20 @@ func (s *search) noteImpasse() {
 // refute reports whether porcupine rejects a small part of the problem around
 // the impasse. Each part is legal if the whole is, which may be far beyond it.
 func (k *checker) refute(p problem, at impasse) bool {
-	illegal := func(part problem) bool { return k.consult(part, k.budget/16) == Illegal }
+	illegal := func(part problem) bool { return k.consult(part, k.budget/4) == Illegal }
 	culprit := none
 	if at.call != none {
 		culprit = p.calls[at.call].record
 	}
 	bystander := func(c *call) bool { return c.quiet && c.record != culprit }
-	if k.separable(p) {
+	if len(p.calls) > 0 && k.separable(p) {
+		// The last call is kept because it ends the drain.
+		last := p.calls[len(p.calls)-1].record
+		core := p.without(func(c *call) bool { return bystander(c) && c.record != last && k.rules.topic(c) == everyTopic })
 		suspects := k.suspects(p, at)
-		for n := 1; n <= maxSuspects; n *= 2 {
-			part := k.about(p, suspects[:min(n, len(suspects))])
-			if illegal(part.without(func(c *call) bool { return bystander(c) && k.rules.topic(c) == everyTopic })) {
+		for n := 1; n <= maxSuspects && n/2 <= len(suspects); n *= 2 {
+			topics := suspects[:min(n, len(suspects))]
+			if illegal(k.about(core, topics)) || n == 1 && illegal(k.about(core, append(k.orphans(p), topics...))) {
 				return true
 			}
 		}
@@ -53,6 +56,26 @@ func (k *checker) refute(p problem, at impasse) bool {
 func (k *checker) separable(p problem) bool {
 	return k.rules.topic != nil &&
 		!slices.ContainsFunc(p.calls, func(c call) bool { return k.rules.topic(&c) == unknownTopic })
+}
+
+// orphans lists the first values that went in and never came out. A pending
+// removal can explain any one of them, so a loss shows only with one to spare.
+func (k *checker) orphans(p problem) (topics []int) {
+	taken, spares := map[int]bool{}, 0
+	for i := range p.calls {
+		if c := &p.calls[i]; c.spare() {
+			spares++
+		} else if c.op.role == removes {
+			taken[k.rules.topic(c)] = true
+		}
+	}
+	for i := range p.calls {
+		c := &p.calls[i]
+		if topic := k.rules.topic(c); topic > 0 && c.op.role == inserts && !c.optional() && !taken[topic] {
+			topics = append(topics, topic)
+		}
+	}
+	return topics[:min(len(topics), spares+1)]
 }
 
 // suspects lists the topics nearest to an impasse, nearest first.

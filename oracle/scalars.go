@@ -20,8 +20,8 @@ func Counter() *Model {
 func adder(name string, step int, returnsSum bool) operation {
 	return operation{
 		Signature: Signature{Name: name, Value: step == 0, Readback: ReadOnce},
-		update: func(old cell, value int) (cell, Result) {
-			sum := old.value + step + value
+		update: func(old cell, args Args) (cell, Result) {
+			sum := old.value + step + args.Value
 			if returnsSum {
 				return holding(sum), Value(sum)
 			}
@@ -32,24 +32,35 @@ func adder(name string, step int, returnsSum bool) operation {
 
 // Register is a variable that starts at 0.
 //
-//	read      Value(content)
-//	write v   Void
-//	swap v    Value(content before)
+//	read                   Value(content)
+//	write v                Void
+//	swap v                 Value(content before)
+//	compare-and-swap k v   OK(content was k-1, and is now v)
+//
+// Keys count from 1, so it takes k-1 to let a call expect the initial 0.
 func Register() *Model {
 	return newModel("register", rules{discipline: overwritten, newMachine: newVariable, ops: []operation{
 		reader(),
 		{Signature: Signature{Name: "write", Value: true}, update: overwrite},
 		{
 			Signature: Signature{Name: "swap", Value: true, Readback: ReadOnce},
-			update:    func(old cell, value int) (cell, Result) { return holding(value), Value(old.value) },
+			update:    func(old cell, args Args) (cell, Result) { return holding(args.Value), Value(old.value) },
 		},
+		{Signature: Signature{Name: "compare-and-swap", Key: true, Value: true, Tries: true}, update: compareAndSwap},
 	}})
+}
+
+func compareAndSwap(old cell, args Args) (cell, Result) {
+	if old.value == args.Key-1 {
+		return holding(args.Value), OK(true)
+	}
+	return old, OK(false)
 }
 
 func reader() operation {
 	return operation{
 		Signature: Signature{Name: "read", Readback: ReadOnce}, role: reads,
-		update: func(old cell, _ int) (cell, Result) { return old, Value(old.value) },
+		update: func(old cell, _ Args) (cell, Result) { return old, Value(old.value) },
 	}
 }
 
@@ -59,8 +70,8 @@ func reader() operation {
 func Consensus() *Model {
 	return newModel("consensus", rules{newMachine: newVariable, ops: []operation{{
 		Signature: Signature{Name: "decide", Value: true},
-		update: func(old cell, value int) (cell, Result) {
-			next, _ := loadOrStore(old, value)
+		update: func(old cell, args Args) (cell, Result) {
+			next, _ := loadOrStore(old, args)
 			return next, Value(next.value)
 		},
 		idle: func(value int, r Result) bool { return r.hasValue && r.value != value },

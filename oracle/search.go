@@ -11,6 +11,8 @@ type ranking uint8
 
 const (
 	byHint ranking = iota
+	// byTrustedHint also takes a pending call's hint as a sign that it counts.
+	byTrustedHint
 	// byDeadline puts every call off for as long as it can.
 	byDeadline
 )
@@ -111,11 +113,12 @@ func (s *search) begin(p problem, by ranking, d discipline) {
 	s.nodes[n].prev, s.nodes[0].prev = n-1, n
 	s.ledger.open(p.calls, s.nodes, d)
 	for i := range p.calls {
-		moment := s.nodes[i].due
-		if moment == never {
-			moment = last + 1
-		} else if by == byHint {
-			moment = p.calls[i].hint
+		// An optional call is the last resort, unless there is evidence that it counts.
+		c, moment := &p.calls[i], min(s.nodes[i].due, last+1)
+		if by == byTrustedHint && c.hint > c.start {
+			moment, s.nodes[i].twin = c.hint, none
+		} else if by != byDeadline && moment <= last {
+			moment = c.hint
 		}
 		s.nodes[i].rank = moment*n + i
 	}
@@ -198,7 +201,7 @@ func (s *search) apply(i int) effect {
 	switch {
 	case e == unchanged && s.calls[i].optional():
 		return refused
-	case e == changed && s.ledger.discipline != untracked && s.ledger.awaited(s.machine.lost(), i):
+	case e == changed && s.ledger.discipline != untracked && s.ledger.forbids(i, &s.calls[i], s.machine.lost()):
 		s.machine.undo()
 		return refused
 	}

@@ -109,7 +109,7 @@ func (s *sequence) draw(c *call) effect {
 		s.debts++
 		return changed
 	}
-	at, found := s.spare(c.result.value)
+	at, found := s.unowed(c.result.value)
 	if !found {
 		return refused
 	}
@@ -122,8 +122,8 @@ func (s *sequence) draw(c *call) effect {
 	return changed
 }
 
-// spare finds the last item of that value, if the debts can be paid without it.
-func (s *sequence) spare(value int) (at int, found bool) {
+// unowed finds the last item of that value, if the debts can be paid without it.
+func (s *sequence) unowed(value int) (at int, found bool) {
 	surplus := 0
 	for i, item := range s.items() {
 		if item == debt {
