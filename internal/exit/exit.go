@@ -26,17 +26,23 @@ const (
 
 func (c Code) Error() string { return fmt.Sprintf("exit code %d", int(c)) }
 
-type inputError struct{ error }
+type codedError struct {
+	error
+	code Code
+}
 
-func (e inputError) Unwrap() error { return e.error }
+func (e codedError) Unwrap() []error { return []error{e.code, e.error} }
 
-// BadInput marks err as the user's to fix. It returns nil for nil.
-func BadInput(err error) error {
+// With makes err end the command with code. It returns nil for nil.
+func With(code Code, err error) error {
 	if err == nil {
 		return nil
 	}
-	return inputError{err}
+	return codedError{err, code}
 }
+
+// BadInput marks err as the user's to fix. It returns nil for nil.
+func BadInput(err error) error { return With(Usage, err) }
 
 // BadInputf formats an error that is the user's to fix.
 func BadInputf(format string, args ...any) error { return BadInput(fmt.Errorf(format, args...)) }
@@ -51,9 +57,6 @@ func Of(err error) Code {
 	}
 	if errors.Is(err, context.Canceled) {
 		return Interrupted
-	}
-	if errors.As(err, new(inputError)) {
-		return Usage
 	}
 	return Inconclusive
 }

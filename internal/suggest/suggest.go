@@ -90,7 +90,7 @@ func Nearest[T ~string](given string, valid []T) (nearest T, edits int) {
 		name := Fold(clip(string(v)))
 		distance := levenshtein.ComputeDistance(given, name)
 		if !strings.Contains(given, "/") {
-			for part := range strings.FieldsFuncSeq(name, func(r rune) bool { return r == '/' || r == '.' }) {
+			for part := range strings.SplitSeq(name, "/") {
 				distance = min(distance, 1+levenshtein.ComputeDistance(given, part))
 			}
 		}

@@ -72,4 +72,3 @@ func Under(subject string, others []string) ([]config.Armed, error) {
 	}
 	return all, nil
 }
-

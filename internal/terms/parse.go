@@ -51,6 +51,7 @@ func parseChain(source string) ([]config.Term, error) {
 // after the chances it counts the times that the term acts, before them its tries.
 func applyModifiers(term *config.Term, modifiers string) error {
 	term.Count, term.Chance = -1, 1
+	drawn := false
 	for _, modifier := range modifierSyntax.FindAllString(modifiers, -1) {
 		number := modifier[:len(modifier)-1]
 		whole, _, _ := strings.Cut(number, ".")
@@ -65,8 +66,12 @@ func applyModifiers(term *config.Term, modifiers string) error {
 			continue
 		}
 		if term.Count > 0 {
-			return errors.New("a count cannot stand before a chance; put the chance first, as in 50%2*")
+			if drawn {
+				return errors.New("the scheduler cannot follow a count between two chances")
+			}
+			term.Tries, term.Count = term.Count, -1
 		}
+		drawn = true
 		percent, _ := strconv.ParseFloat(number, 64) // the syntax and Atoi have vouched for it
 		term.Chance *= min(percent/100, 1)
 	}
