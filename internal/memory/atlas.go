@@ -85,10 +85,13 @@ func (a *Atlas) look(f func()) {
 	guard(f)
 	for budget := maxDiscoveries; len(a.unexplored) > 0 && budget > 0; budget-- {
 		last := len(a.unexplored) - 1
-		o := a.unexplored[last]
+		o := a.named(a.unexplored[last])
 		a.unexplored = a.unexplored[:last]
 		guard(func() { a.contents(o, func(l leaf) { a.follow(o, l) }) })
 		slices.Reverse(a.unexplored[last:])
+	}
+	for _, o := range a.unexplored {
+		a.named(o)
 	}
 	a.unexplored = a.unexplored[:0]
 }
@@ -183,7 +186,7 @@ func (a *Atlas) knows(base unsafe.Pointer, size uintptr) bool {
 
 func (a *Atlas) add(o object) *object {
 	if o.node {
-		o.name = a.number(prefix(o.value))
+		o.name = ""
 	} else if o.fixed {
 		a.taken[o.name] = true
 	}
@@ -191,6 +194,14 @@ func (a *Atlas) add(o object) *object {
 	a.unexplored = append(a.unexplored, &o)
 	a.index.add(&o)
 	return &o
+}
+
+// named gives a node its number, which waits until the node is explored or mentioned.
+func (a *Atlas) named(o *object) *object {
+	if o != nil && o.node && o.name == "" {
+		o.name = a.number(prefix(o.value))
+	}
+	return o
 }
 
 func prefix(v reflect.Value) string {

@@ -121,7 +121,7 @@ func (a *Atlas) formatReference(v reflect.Value) string {
 	}
 	a.follow(&object{}, leaf{value: v})
 	addr := v.UnsafePointer()
-	o := a.index.find(addr)
+	o := a.named(a.index.find(addr))
 	switch {
 	case o == nil || v.Kind() == reflect.Pointer && v.Type().Elem().Size() == 0:
 		return "&" + typeName(v.Type().Elem())

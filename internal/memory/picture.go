@@ -43,9 +43,10 @@ func (a *Atlas) links() map[unsafe.Pointer]unsafe.Pointer {
 		if a.editBudget--; a.editBudget < 0 {
 			break
 		}
-		guard(func() {
+		a.look(func() {
 			a.contents(o, func(l leaf) {
 				if isPointer(l.value) && l.at != nil {
+					a.follow(o, l)
 					links[l.at] = l.value.UnsafePointer()
 					a.editBudget--
 				}
@@ -151,7 +152,7 @@ func addField(box *result.Node, l leaf, text string) {
 // pointer draws a link, or the variables of the part that l points to.
 func (d *drawing) pointer(box *result.Node, l leaf, draw func(leaf)) {
 	to := l.value.UnsafePointer()
-	target := d.index.find(to)
+	target := d.named(d.index.find(to))
 	isLink := l.shared || l.value.Kind() == reflect.UnsafePointer || shapeOf(l.value.Type().Elem()).linked
 	switch {
 	case target != nil && target.node:

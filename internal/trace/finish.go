@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 
 	"github.com/chaos/chaos/internal/result"
@@ -16,20 +17,19 @@ const maxShown = 300
 // Finish returns the trace. Call it once the schedule has ended, before its
 // threads unwind and after every call of Describe.
 func (r *Recorder) Finish() *result.Trace {
-	r.garbage.add(r.run.Heap.Garbage, r.run.Steps)
 	r.catchUp()
-	r.draw()
-	r.takePicture()
-	endings := r.endings()
+	if r.takePicture(); r.undrawn != nil {
+		r.undrawn.picture = len(r.pictures)
+	}
 
 	s := story{
 		Recorder: r, loops: r.loops(), numbers: map[int]int{}, begun: map[int]bool{}, sources: map[string]source{},
-		trace: &result.Trace{Calls: r.calls, Garbage: r.garbage.finish(r.run.Steps), Source: map[string]string{}},
+		trace: &result.Trace{Calls: r.calls, Garbage: Garbage(r.run), Source: map[string]string{}},
 	}
 	for _, t := range r.run.Threads {
 		s.trace.Threads = append(s.trace.Threads, r.name(t.ID))
 	}
-	s.tell(append(s.choose(), endings...))
+	s.tell(s.choose())
 	s.picture(len(r.pictures))
 	for _, thread := range slices.Sorted(maps.Keys(s.loops)) {
 		s.trace.Loops = append(s.trace.Loops, r.explain(s.loops[thread]))
@@ -37,31 +37,42 @@ func (r *Recorder) Finish() *result.Trace {
 	return s.trace
 }
 
-// endings returns the entries that say how things stand: the violation that
-// stopped the schedule, or else who is parked.
-func (r *Recorder) endings() (entries []*entry) {
-	add := func(t *sched.Thread, typ result.EventType, p *sharedPoint, text string) {
-		entries = append(entries, &entry{
-			typ: typ, thread: t.ID, step: r.run.Steps, event: r.run.Events, call: r.lane(t.ID).call,
-			picture: len(r.pictures), point: p, text: text,
-		})
+// violated returns the entry of what a thread did wrong, which is not always the
+// schedule's last: a type-stable node survives a double free.
+func (r *Recorder) violated(v *sched.Violation) *entry {
+	for _, event := range v.Events {
+		r.blamed[event] = true
 	}
+	if len(v.Events) > 0 {
+		r.blamed[v.Event] = true
+	}
+	e := r.ending(v.Thread, result.ViolationEvent, &sharedPoint{point: point{position: v.Position}}, r.violation(v))
+	if culprit := r.recall(v.Event); v.Event < r.run.Events && culprit != nil {
+		e.step, e.event, e.serial, e.call, e.picture = culprit.step, v.Event, culprit.serial+1, culprit.call, culprit.picture
+	}
+	return e
+}
+
+// endings returns the entries that say how things stand: who did wrong, and who is parked.
+func (r *Recorder) endings() (entries []*entry) {
 	if v := r.run.Violation; v != nil {
-		for _, event := range v.Events {
-			r.blamed[event] = true
+		if entries = append(entries, r.violated(v)); v.Event == r.run.Events {
+			return entries
 		}
-		if v.Cause == sched.UseAfterFree || v.Cause == sched.DoubleFree || v.Cause == sched.DataRace {
-			r.blamed[r.run.Events] = true
-		}
-		add(v.Thread, result.ViolationEvent, &sharedPoint{point: point{position: v.Position}}, r.violation(v))
-		return entries
 	}
 	for _, t := range r.run.Threads {
 		if t.State == sched.Live && t.Parked() && r.busy(t) {
-			add(t, result.ParkedEvent, stoppedAt(t), r.waiting(t))
+			entries = append(entries, r.ending(t, result.ParkedEvent, stoppedAt(t), r.waiting(t)))
 		}
 	}
 	return entries
+}
+
+func (r *Recorder) ending(t *sched.Thread, typ result.EventType, p *sharedPoint, text string) *entry {
+	return &entry{
+		typ: typ, thread: t.ID, step: r.run.Steps, event: r.run.Events, serial: math.MaxInt, call: r.lane(t.ID).call,
+		picture: len(r.pictures), point: p, text: text, pinned: true,
+	}
 }
 
 // story is a trace in the making.
@@ -79,7 +90,7 @@ type story struct {
 
 // choose returns the entries that are worth showing, in order.
 func (s *story) choose() []*entry {
-	entries := s.window.all()
+	entries := append(s.endings(), s.window.all()...)
 	for _, l := range s.lanes {
 		if l.fault != nil {
 			l.fault.pinned = true
@@ -92,7 +103,7 @@ func (s *story) choose() []*entry {
 			entries = append(entries, e)
 		}
 	}
-	slices.SortFunc(entries, func(a, b *entry) int { return cmp.Or(a.event-b.event, a.serial-b.serial) })
+	slices.SortStableFunc(entries, func(a, b *entry) int { return cmp.Or(a.event-b.event, a.serial-b.serial) })
 	entries = slices.DeleteFunc(slices.Compact(entries), noise)
 	if len(s.loops) > 0 {
 		entries = s.foldLoops(entries)

@@ -32,7 +32,6 @@ type Recorder struct {
 	lanes   []*lane
 	calls   []result.Call
 	blamed  map[int]bool
-	garbage series
 
 	// rooted says that the subject has been constructed, and built counts the events
 	// that this took. Until then, values wait in unlearnt: they get better names afterwards.
@@ -194,7 +193,6 @@ func positionOf(t *sched.Thread) sched.Position {
 
 // note adds an entry for something that t does now.
 func (r *Recorder) note(t *sched.Thread, typ result.EventType) *entry {
-	r.garbage.add(r.run.Heap.Garbage, r.window.step())
 	r.draw()
 	e := &entry{typ: typ, thread: t.ID, step: r.run.Steps, event: r.run.Events, call: r.lane(t.ID).call}
 	r.window.add(e)

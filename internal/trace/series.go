@@ -1,45 +1,25 @@
 package trace
 
-import "github.com/chaos/chaos/internal/result"
+import (
+	"slices"
+
+	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/sched"
+)
 
 // maxSamples limits the samples of a series.
-const maxSamples = 512
+const maxSamples = 256
 
-// series follows the garbage of a schedule in a bounded number of samples.
-type series struct {
-	samples []result.Sample
-	latest  int
-	// stride is the steps that one sample covers. It shows the most garbage among them.
-	stride int
-}
-
-func (s *series) add(nodes, step int) {
-	if nodes == s.latest {
-		return
-	}
-	s.latest = nodes
-	s.merge(result.Sample{Step: step, Nodes: nodes})
-	for len(s.samples) > maxSamples {
-		fine := s.samples
-		s.samples, s.stride = nil, max(2*s.stride, 2)
-		for _, sample := range fine {
-			s.merge(sample)
-		}
-	}
-}
-
-func (s *series) merge(sample result.Sample) {
-	if last := len(s.samples) - 1; last >= 0 && s.stride > 0 && s.samples[last].Step/s.stride == sample.Step/s.stride {
-		s.samples[last].Nodes = max(s.samples[last].Nodes, sample.Nodes)
-		return
-	}
-	s.samples = append(s.samples, sample)
-}
-
-// finish returns the samples, or nil if there never was any garbage.
-func (s *series) finish(steps int) []result.Sample {
-	if len(s.samples) == 0 {
+// Garbage follows the garbage of the schedule that run has just executed. A long
+// history is thinned out, keeping its peaks. It is nil if there never was any.
+func Garbage(run *sched.Run) (samples []result.Sample) {
+	history := run.Heap.History
+	if !slices.ContainsFunc(history, func(l sched.Level) bool { return l.Nodes > 0 }) {
 		return nil
 	}
-	return append(s.samples, result.Sample{Step: steps, Nodes: s.latest})
+	for levels := range slices.Chunk(history, (len(history)+maxSamples-1)/maxSamples) {
+		peak := slices.MaxFunc(levels, func(a, b sched.Level) int { return a.Nodes - b.Nodes })
+		samples = append(samples, result.Sample(peak))
+	}
+	return append(samples, result.Sample{Step: run.Steps, Nodes: run.Heap.Garbage})
 }

@@ -64,14 +64,6 @@ func (w *window) pin(e *entry) {
 	}
 }
 
-// step returns the number of the latest entry's step.
-func (w *window) step() int {
-	if w.latest == nil {
-		return 0
-	}
-	return w.latest.step
-}
-
 // all returns the entries in no order, some of them twice.
 func (w *window) all() []*entry { return slices.Concat(w.head, w.pinned, w.tail) }
 

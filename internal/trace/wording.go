@@ -18,7 +18,7 @@ func (r *Recorder) sentence(e *entry) string {
 	}
 	switch {
 	case o.Text != "" && kind == sched.Other:
-		text = words(target, o.Text)
+		text = strings.TrimPrefix(target+"."+o.Text, ".")
 	case o.Text != "":
 		text = words(text, o.Text)
 	case kind == sched.Allocate || o.New == nil && !writes(kind) && kind != sched.Load && kind != sched.Read:
