@@ -1,0 +1,23 @@
+about: A list changed by CAS alone loses updates. A mark cures that, if others unlink what a dead remover has marked.
+schedules: 1000
+cases:
+  - {subject: set/naive-cas, expect: safety, schedules: 100000}
+  - {subject: set/coarse}
+  - {subject: set/fine}
+  - {subject: set/optimistic}
+  - {subject: set/lazy}
+  - {subject: set/harris-michael}
+  - {subject: set/hazard, garbage: none}
+
+  - name: set/no-snip, dead remover
+    subject: set/no-snip
+    faults: &before-unlinking
+      - {do: kill, at: remove.unlink}
+    schedules: 100000
+    expect: progress
+  - name: set/harris-michael, dead remover
+    subject: set/harris-michael
+    faults: *before-unlinking
+  - name: set/hazard, dead remover
+    subject: set/hazard
+    faults: *before-unlinking
