@@ -23,9 +23,10 @@ type checker struct {
 	// witness is the problem that porcupine last found illegal.
 	witness problem
 
-	whole       problem
-	ofKey       []call
-	order, keys []int
+	whole problem
+	ofKey []call
+	keys  []int
+	order []move
 }
 
 func newChecker(r *rules) *checker {
@@ -167,28 +168,4 @@ func (k *checker) solve(p problem) Answer {
 		return Legal
 	}
 	return k.consult(p, k.budget)
-}
-
-// followHints reports whether the completed calls are legal in the order of their hints.
-func (k *checker) followHints(p problem) bool {
-	// Only calls that overlap can be out of order, so insertion is the quickest sort.
-	order := slices.Grow(k.order[:0], len(p.calls))
-	for i := range p.calls {
-		if c := &p.calls[i]; !c.optional() {
-			at := len(order)
-			order = order[:at+1]
-			for ; at > 0 && p.calls[order[at-1]].hint > c.hint; at-- {
-				order[at] = order[at-1]
-			}
-			order[at] = i
-		}
-	}
-	k.order = order
-	k.machine.reset(len(p.calls))
-	for _, i := range order {
-		if k.machine.apply(&p.calls[i]) == refused {
-			return false
-		}
-	}
-	return k.machine.rests(p.waiting)
 }

@@ -165,6 +165,14 @@ func benchmarkCheck(b *testing.B, m *Model, want Answer, histories ...[]Record) 
 func BenchmarkW(b *testing.B) {
 	histories := workloadW()
 	b.Run("exact hints", func(b *testing.B) { benchmarkCheck(b, Queue(0), Legal, histories...) })
+	for _, history := range histories {
+		for i := range history {
+			if r := &history[i]; r.Result.Failed() {
+				r.Hint = r.End
+			}
+		}
+	}
+	b.Run("failures hinted late", func(b *testing.B) { benchmarkCheck(b, Queue(0), Legal, histories...) })
 	b.Run("porcupine alone", func(b *testing.B) {
 		k := newChecker(&Queue(0).rules)
 		for i := 0; b.Loop(); i++ {
