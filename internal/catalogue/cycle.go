@@ -1,6 +1,7 @@
 package catalogue
 
 import (
+	"fmt"
 	"maps"
 
 	"github.com/chaos/chaos/algos/cycle"
@@ -45,6 +46,30 @@ func jumpsOf(options map[string]int) cycle.Jumps {
 	return cycle.Jumps{First: options[firstInterval], Growth: options[growth]}
 }
 
+func checkListOptions(options map[string]int) error {
+	const mostNodes, mostGrowth = 100_000, 16
+	for _, limit := range []struct {
+		option      string
+		least, most int
+	}{
+		{minLead, 0, mostNodes}, {maxLead, 0, mostNodes}, {minLoop, 0, mostNodes}, {maxLoop, 0, mostNodes},
+		{mapAppends, 0, 1}, {firstInterval, 1, mostNodes}, {growth, 2, mostGrowth},
+	} {
+		if value, set := options[limit.option]; set && (value < limit.least || value > limit.most) {
+			return fmt.Errorf("%s is %d, and must be from %d to %d", limit.option, value, limit.least, limit.most)
+		}
+	}
+	for _, pair := range [][2]string{{minLead, maxLead}, {minLoop, maxLoop}} {
+		if least, most := options[pair[0]], options[pair[1]]; least > most {
+			return fmt.Errorf("%s is %d, which is above %s, %d", pair[0], least, pair[1], most)
+		}
+	}
+	if options[minLead]+options[minLoop] == 0 {
+		return fmt.Errorf("%s and %s are both 0, and a list needs a node", minLead, minLoop)
+	}
+	return nil
+}
+
 // A walkBound limits a walk that is left alone. The hare moves once in each
 // iteration. The derivations are in docs/algorithms.md.
 type walkBound func(nodes, prior int, j cycle.Jumps) (iterations, tortoiseMoves int)
@@ -67,16 +92,16 @@ func brentBound(nodes, prior int, j cycle.Jumps) (iterations, tortoiseMoves int)
 }
 
 func (b walkBound) steps(l oracle.Load) int {
-	iterations, tortoiseMoves := b(l.Size, l.Prior, jumpsOf(jumpOptions()))
+	iterations, tortoiseMoves := b(l.Size, l.Prior, jumpsOf(l.Options))
 	const returning = 1
-	return iterations*(1+jumpOptions()[mapAppends]) + tortoiseMoves + returning
+	return iterations*(1+l.Options[mapAppends]) + tortoiseMoves + returning
 }
 
 func cycleSpec(name, about string, more map[string]int, bound walkBound, fresh func(cycle.Jumps) detector) subject.Spec[*chase] {
 	options := map[string]int{minLead: 1, maxLead: 12, minLoop: 0, maxLoop: 4, mapAppends: 0}
 	maps.Copy(options, more)
 	return subject.Spec[*chase]{
-		Name: "cycle/" + name, About: about, Options: options,
+		Name: "cycle/" + name, About: about, Options: options, CheckOptions: checkListOptions,
 		New:         func(env subject.Env) *chase { return newChase(env, fresh) },
 		Ops:         []subject.Op[*chase]{{Name: "walk", Do: (*chase).walk, Verify: (*chase).verify}},
 		Workload:    subject.Workload{Threads: 1, Ops: 1, Prefill: -1},
