@@ -5,6 +5,7 @@
 package rewrite
 
 import (
+	"fmt"
 	"go/ast"
 	"go/token"
 	"go/types"
@@ -29,6 +30,9 @@ type Package struct {
 	GoVersion string
 	// Standard reports whether an import path is in the standard library.
 	Standard func(path string) bool
+	// Syntax returns the files of an imported package that is not standard, or
+	// nil. They show which of its functions are written in assembly.
+	Syntax func(*types.Package) []*ast.File
 }
 
 // NewInfo returns the tables that Rewrite needs the type checker to fill.
@@ -47,10 +51,24 @@ func NewInfo() *types.Info {
 
 // Rewrite returns the new text of every file, by its name in Fset. The package
 // needs no other file.
-func Rewrite(p Package) (map[string][]byte, error) {
-	out := map[string][]byte{}
+func Rewrite(p Package) (rewritten map[string][]byte, err error) {
+	u := analyse(p)
+	rewritten = map[string][]byte{}
 	for i, file := range p.Files {
-		out[p.Fset.File(file.FileStart).Name()] = p.Sources[i]
+		r := newRewriter(u, file, p.Sources[i])
+		if rewritten[r.name], err = r.rewrite(); err != nil {
+			return nil, err
+		}
 	}
-	return out, nil
+	return rewritten, nil
+}
+
+// rewrite turns a failure on syntax that nobody foresaw into an error that says where.
+func (r *rewriter) rewrite() (text []byte, err error) {
+	defer func() {
+		if recovered := recover(); recovered != nil {
+			err = fmt.Errorf("%s: cannot rewrite this code: %v", r.Fset.Position(r.within.Pos()), recovered)
+		}
+	}()
+	return []byte(r.wholeFile()), nil
 }

@@ -1,0 +1,163 @@
+package rewrite
+
+import (
+	"go/ast"
+	"go/types"
+	"strconv"
+
+	"golang.org/x/tools/go/types/typeutil"
+)
+
+func (r *rewriter) call(e *ast.CallExpr) string {
+	if name, ok := r.nameInC(e.Fun); ok {
+		if !harmlessC.MatchString(name) {
+			r.refuse("C." + name)
+		}
+		// Cgo judges the arguments by their spelling.
+		return r.source(e)
+	}
+	if r.isConversion(e) {
+		return r.conversion(e)
+	}
+	return r.together(append([]ast.Expr{e.Fun}, e.Args...), func() string {
+		defer set(&r.called, ast.Unparen(e.Fun))()
+		if name := r.builtinOf(e); name != "" {
+			return r.builtin(name, e)
+		}
+		callee, _ := typeutil.Callee(r.Info, e).(*types.Func)
+		position := -1
+		return r.splice(e, func(child ast.Node) string {
+			if position++; position == 0 || callee == nil || callee.Pkg() == nil {
+				return r.value(child.(ast.Expr))
+			}
+			return r.argument(callee, position-1, child.(ast.Expr))
+		})
+	})
+}
+
+func (r *rewriter) nameInC(e ast.Expr) (name string, ok bool) {
+	selector, ok := ast.Unparen(e).(*ast.SelectorExpr)
+	if !ok || !r.qualified(selector) {
+		return "", false
+	}
+	return selector.Sel.Name, r.objectOf(selector.X).(*types.PkgName).Imported().Path() == "C"
+}
+
+func (r *rewriter) argument(callee *types.Func, position int, e ast.Expr) string {
+	name := fullName(callee)
+	switch {
+	case !known(r.typeOf(e)):
+	case position == 0 && firstArguments[name] != "":
+		return r.expand(firstArguments[name], "", e, r.value(e))
+	case position == 1 && secondArguments[name] != "":
+		return r.expand(secondArguments[name], "", e, r.value(e))
+	case seeders[name] && r.readsClock(e):
+		return r.hook("ClockSeed", r.value(e))
+	case r.Standard(callee.Pkg().Path()) && takesStream(callee.Signature(), position):
+		return r.passing(e, func(stream string) string { return r.hook("Stream", strconv.Quote(name), stream) })
+	}
+	return r.value(e)
+}
+
+func (r *rewriter) readsClock(e ast.Expr) (found bool) {
+	for n := range ast.Preorder(e) {
+		if id, ok := n.(*ast.Ident); ok {
+			name := fullName(r.Info.Uses[id])
+			found = found || name == "time.Now" || name == "os.Getpid"
+		}
+	}
+	return found
+}
+
+func takesStream(signature *types.Signature, position int) bool {
+	if position >= signature.Params().Len() {
+		return false
+	}
+	t := signature.Params().At(position).Type()
+	path, _ := nameOf(t)
+	return path == "io" && types.IsInterface(t)
+}
+
+func (r *rewriter) conversion(e *ast.CallExpr) string {
+	defer r.muteIfLate(e)()
+	operand := e.Args[0]
+	to, from := r.typeOf(e), r.typeOf(operand)
+	switch {
+	case !known(to) || !known(from) || r.late(e):
+	case isBasic(to, types.IsString) && is[*types.Slice](from):
+		return r.replacing(e, operand, r.passing(operand, r.labelledHook("ReadSlice", "read", e)))
+	case isUnsafePointer(to) && is[*types.Struct](pointee(from)) && types.Identical(from, types.NewPointer(pointee(from))):
+		return r.replacing(e, operand, r.hook("Erase", r.value(operand)))
+	}
+	return r.replacing(e, operand, r.value(operand))
+}
+
+func (r *rewriter) builtin(name string, e *ast.CallExpr) string {
+	var first types.Type
+	if len(e.Args) > 0 {
+		first = r.typeOf(e.Args[0])
+	}
+	switch {
+	case name == "Sizeof" || name == "Alignof" || name == "Offsetof":
+		return r.source(e)
+	case name == "recover" && r.function != nil && r.postponed != e:
+		r.function.recovers = true
+		return r.prefix + "Exit.Recovered(" + r.source(e) + ")"
+	case !known(first):
+	case name == "make" && is[*types.Chan](first):
+		return r.hook("Make", r.values(e))
+	case name == "close" && is[*types.Chan](first):
+		return r.hook("Close", r.label("close", e), r.operand(e.Args[0]))
+	case name == "len" && is[*types.Chan](first):
+		return r.hook("Len", r.label("len", e), r.operand(e.Args[0]))
+	case !r.checking():
+	case is[*types.Map](first):
+		return r.mapBuiltin(name, e)
+	case is[*types.Slice](first):
+		return r.sliceBuiltin(name, e)
+	}
+	if (name == "len" || name == "cap") && is[*types.Array](first) {
+		return r.replacing(e, e.Args[0], r.place(e.Args[0]))
+	}
+	return r.values(e)
+}
+
+// operand renders a value that is taken out of its place.
+func (r *rewriter) operand(e ast.Expr) string { return r.moved(e, r.value(e)) }
+
+func (r *rewriter) mapBuiltin(name string, e *ast.CallExpr) string {
+	switch name {
+	case "len":
+		return r.replacing(e, e.Args[0], r.passing(e.Args[0], r.labelledHook("ReadMap", "read", e)))
+	case "delete":
+		return r.hook("OnMap", r.label("write", e), r.operand(e.Args[0])) + ".Delete(" + r.operand(e.Args[1]) + ")"
+	case "clear":
+		return r.hook("OnMap", r.label("write", e), r.operand(e.Args[0])) + ".Clear()"
+	}
+	return r.values(e)
+}
+
+func (r *rewriter) sliceBuiltin(name string, e *ast.CallExpr) string {
+	switch {
+	case name == "clear":
+		return r.hook("ClearSlice", r.label("write", e), r.operand(e.Args[0]))
+	case name == "copy":
+		return r.transfer("Copy", e)
+	case name == "append" && e.Ellipsis.IsValid():
+		return r.transfer("Append", e)
+	case name == "append" && len(e.Args) > 1:
+		return r.hook("Appended", r.label("append", e), strconv.Itoa(len(e.Args)-1), r.values(e))
+	}
+	return r.values(e)
+}
+
+// transfer renders a call that copies the elements of its second argument.
+func (r *rewriter) transfer(hook string, e *ast.CallExpr) string {
+	label := r.label(verbOf(hook), e)
+	if from := r.typeOf(e.Args[1]); isBasic(from, types.IsString) {
+		hook += "String"
+	} else if !is[*types.Slice](from) {
+		return r.values(e)
+	}
+	return r.hook(hook, label, r.operand(e.Args[0]), r.operand(e.Args[1]))
+}

@@ -1,0 +1,156 @@
+package rewrite
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+)
+
+// place renders an expression without checking the access to it, if it is a variable.
+func (r *rewriter) place(e ast.Expr) string {
+	if name, ok := r.hoisted[e]; ok {
+		return name
+	}
+	if tv := r.Info.Types[e]; tv.Value != nil || tv.IsType() {
+		return r.source(e)
+	}
+	return r.withChecks(e, r.expression(e))
+}
+
+func (r *rewriter) values(n ast.Node) string {
+	return r.splice(n, func(child ast.Node) string { return r.value(child.(ast.Expr)) })
+}
+
+func (r *rewriter) expression(e ast.Expr) string {
+	switch e := e.(type) {
+	case *ast.Ident:
+		return r.named(e, e)
+	case *ast.ParenExpr:
+		return r.replacing(e, e.X, r.place(e.X))
+	case *ast.SelectorExpr:
+		return r.selector(e)
+	case *ast.IndexExpr:
+		return r.index(e)
+	case *ast.SliceExpr:
+		defer r.muteIfLate(e)()
+		return r.operands(e, e.X, r.container(e.X))
+	case *ast.TypeAssertExpr:
+		defer r.muteIfLate(e)()
+		return r.replacing(e, e.X, r.value(e.X))
+	case *ast.UnaryExpr:
+		return r.unary(e)
+	case *ast.BinaryExpr:
+		if e.Op == token.LAND || e.Op == token.LOR {
+			return r.splice(e, r.node)
+		}
+		return r.values(e)
+	case *ast.CallExpr:
+		return r.call(e)
+	case *ast.CompositeLit:
+		return r.composite(e)
+	case *ast.FuncLit:
+		return r.literal(e)
+	case *ast.StarExpr, *ast.IndexListExpr:
+		return r.values(e)
+	}
+	return r.source(e)
+}
+
+// muteIfLate drops the late checks inside e, which the compiler may evaluate early.
+func (r *rewriter) muteIfLate(e ast.Expr) (undo func()) {
+	return set(&r.group.muted, r.group.muted || r.late(e))
+}
+
+// operands renders the children of n as values, but for one that is rendered already.
+func (r *rewriter) operands(n ast.Node, first ast.Expr, text string) string {
+	return r.splice(n, func(child ast.Node) string {
+		if child == first {
+			return text
+		}
+		return r.value(child.(ast.Expr))
+	})
+}
+
+// named renders a plain or a qualified name. Head is its first identifier.
+func (r *rewriter) named(e ast.Expr, head *ast.Ident) string {
+	switch object := r.objectOf(e).(type) {
+	case *types.Var:
+		if r.function != nil && r.stateful(object) && known(object.Type()) {
+			return "(*" + r.hook("Global", "&"+r.source(e)) + ")"
+		}
+	case *types.Func:
+		return r.functionName(e, head, object)
+	}
+	return r.source(e)
+}
+
+func (r *rewriter) selector(e *ast.SelectorExpr) string {
+	selection := r.Info.Selections[e]
+	switch {
+	case r.qualified(e):
+		return r.named(e, e.X.(*ast.Ident))
+	case selection == nil:
+		return r.replacing(e, e.X, r.place(e.X))
+	case selection.Kind() == types.MethodVal:
+		return r.method(e, selection)
+	case selection.Kind() == types.MethodExpr:
+		return r.methodExpression(e, selection)
+	}
+	return r.replacing(e, e.X, r.container(e.X))
+}
+
+func (r *rewriter) index(e *ast.IndexExpr) string {
+	defer set(&r.group.muted, r.group.muted || r.late(e) && is[*types.Map](r.typeOf(e.X)))()
+	if is[*types.Map](r.typeOf(e.X)) {
+		return r.operands(e, e.X, r.passing(e.X, r.labelledHook("ReadMap", "read", e)))
+	}
+	return r.operands(e, e.X, r.container(e.X))
+}
+
+func (r *rewriter) unary(e *ast.UnaryExpr) string {
+	switch {
+	case e.Op == token.AND:
+		return r.replacing(e, e.X, r.place(e.X))
+	case e.Op == token.ARROW && is[*types.Chan](r.typeOf(e.X)):
+		return "<-" + r.hook("Receive", r.label("receive", e), r.moved(e.X, r.alone(e.X, r.value)))
+	}
+	return r.values(e)
+}
+
+func (r *rewriter) composite(e *ast.CompositeLit) string {
+	// Elements are stored one by one or all at the end, as the compiler sees fit.
+	defer set(&r.group.muted, true)()
+	literalType := pointee(r.typeOf(e))
+	return r.splice(e, func(child ast.Node) string {
+		pair, keyed := child.(*ast.KeyValueExpr)
+		switch {
+		case child == e.Type:
+			return r.source(child)
+		case !keyed:
+			return r.value(child.(ast.Expr))
+		case is[*types.Map](literalType):
+			return r.operands(pair, pair.Key, r.key(pair.Key))
+		}
+		return r.operands(pair, pair.Key, r.source(pair.Key))
+	})
+}
+
+func (r *rewriter) literal(e *ast.FuncLit) string {
+	inner := &function{initial: r.function == nil || r.function.initial, unchecked: r.function != nil && r.function.unchecked}
+	text := r.replacing(e, e.Body, r.body(e.Body, inner))
+	_, returned := r.within.(*ast.ReturnStmt)
+	if r.called == e || !returned && !inner.initial {
+		return text
+	}
+	// A package-level variable may come to hold this closure, and so its variables.
+	args := []string{text}
+	for _, v := range r.captures[e] {
+		if known(v.Type()) && (r.mutable(v) || !r.inert(v.Type())) {
+			args = append(args, "&"+v.Name())
+		}
+	}
+	if len(args) == 1 {
+		return text
+	}
+	return r.hook("Closure", args...)
+}

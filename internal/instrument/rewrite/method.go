@@ -1,0 +1,161 @@
+package rewrite
+
+import (
+	"go/ast"
+	"go/types"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// functionName renders a use of a package-level function.
+func (r *rewriter) functionName(e ast.Expr, head *ast.Ident, f *types.Func) string {
+	if r.assembly(f) {
+		return r.divert("Refused", "assembly function "+f.Pkg().Name()+"."+f.Name(), e, r.source(e))
+	}
+	if !r.Standard(f.Pkg().Path()) {
+		return r.source(e)
+	}
+	if template, verb := replacementFor(f); template != "" {
+		r.dropped[head] = !strings.Contains(template, "$0")
+		return r.expand(template, verb, e, r.source(e))
+	}
+	return r.divert(diversionOf(fullName(f)), fullName(f), e, r.source(e))
+}
+
+// divert renders a function that a thread must not simply call. How is a hooks.Diversion, or "".
+func (r *rewriter) divert(how, name string, e ast.Expr, text string) string {
+	signature, ok := r.typeOf(e).(*types.Signature)
+	hook := "DivertLater"
+	switch {
+	case how == "" || !ok || signature.TypeParams() != nil:
+		return text
+	case r.called != e && how == "Quiet":
+		// A wrapper would become the caller that the log names.
+		return text
+	case r.called == e && slices.ContainsFunc(slices.Collect(signature.Params().Variables()), isUintptr):
+		// Only a direct call keeps alive the pointers that are passed as numbers.
+		r.refuse(name)
+		return text
+	case r.called == e:
+		hook = "Divert"
+	}
+	return r.hook(hook, r.prefix+"."+how, strconv.Quote(name), text)
+}
+
+func isUintptr(v *types.Var) bool { return v.Type() == types.Typ[types.Uintptr] }
+
+// refuse keeps threads from starting the current statement.
+func (r *rewriter) refuse(what string) { r.preamble += r.hook("Refuse", strconv.Quote(what)) + "; " }
+
+// method renders a method value, which may be called at once.
+func (r *rewriter) method(e *ast.SelectorExpr, selection *types.Selection) string {
+	f := selection.Obj().(*types.Func)
+	name := fullName(f)
+	owner := strings.TrimSuffix(name, "."+f.Name())
+	through := func(template, receiver string) string {
+		return r.replacing(e, e.X, r.expand(template, verbOf(f.Name()), e.Sel, receiver))
+	}
+	switch template := hookedReceiver(f); {
+	case template != "":
+		if path, pointer, ok := r.embedding(selection); ok {
+			return through(template, r.pointerTo(e.X, path, pointer))
+		}
+		return r.dynamic(e, selection)
+	case byValue[name] != "" && len(selection.Index()) == 1 && !is[*types.Pointer](r.typeOf(e.X)):
+		return through(byValue[name], r.value(e.X))
+	case isDynamic(f) || printing.MatchString(name):
+		return r.dynamic(e, selection)
+	case unsynchronised[owner] != nil && r.called == e && (r.postponed == nil || r.postponed.Fun != e):
+		return r.unsynchronised(e, selection, unsynchronised[owner][f.Name()])
+	}
+	text := r.replacing(e, e.X, r.receiver(e.X, selection))
+	if f.Pkg() != nil && r.Standard(f.Pkg().Path()) {
+		return r.divert(diversionOf(name), name, e, text)
+	}
+	return text
+}
+
+// hookedReceiver returns the template that replaces the receiver of a method, or "".
+func hookedReceiver(method *types.Func) string {
+	name := fullName(method)
+	if template, ok := receivers[name]; ok {
+		return template
+	}
+	return receivers[strings.TrimSuffix(name, "."+method.Name())]
+}
+
+// isDynamic reports whether a method belongs to an interface, and may turn out to need a hook.
+func isDynamic(method *types.Func) bool {
+	signature := method.Signature()
+	return signature.Recv() != nil && types.IsInterface(signature.Recv().Type()) && fullName(method) != "context.Context.Done" &&
+		slices.Contains(dynamicMethods[method.Name()], signature.Params().Len())
+}
+
+// receiver renders the operand of a method value, reading no more of it than the method does.
+func (r *rewriter) receiver(x ast.Expr, selection *types.Selection) string {
+	if is[*types.Pointer](r.typeOf(x)) || !wantsPointer(selection) && len(selection.Index()) == 1 {
+		return r.value(x)
+	}
+	return r.place(x)
+}
+
+// embedding spells out the embedded fields that lead to a method's receiver,
+// and reports whether that is a pointer. It fails if this package cannot name them.
+func (r *rewriter) embedding(selection *types.Selection) (path string, pointer, ok bool) {
+	t, indices := selection.Recv(), selection.Index()
+	for _, i := range indices[:len(indices)-1] {
+		field := core(pointee(t)).(*types.Struct).Field(i)
+		if !field.Exported() && field.Pkg() != r.Types {
+			return "", false, false
+		}
+		path, t = path+"."+field.Name(), field.Type()
+	}
+	return path, is[*types.Pointer](t), true
+}
+
+// pointerTo renders a pointer to the receiver that lies at the end of a path from x.
+func (r *rewriter) pointerTo(x ast.Expr, path string, pointer bool) string {
+	switch {
+	case pointer && path == "":
+		return r.value(x)
+	case pointer:
+		return r.container(x) + path
+	}
+	return "&" + r.container(x) + path
+}
+
+// dynamic renders a method value whose hook, if any, is found as the program runs.
+func (r *rewriter) dynamic(e *ast.SelectorExpr, selection *types.Selection) string {
+	receiver := r.receiver(e.X, selection)
+	if is[*types.Struct](r.typeOf(e.X)) && r.Info.Types[e.X].Addressable() {
+		receiver = "&" + receiver
+	}
+	method := r.replacing(e, e.X, r.hook("Receiver", receiver))
+	return r.hook("Bound", r.label(verbOf(e.Sel.Name), e.Sel), strconv.Quote(e.Sel.Name), method)
+}
+
+// unsynchronised renders a call of a method that reads or writes its receiver with no lock.
+func (r *rewriter) unsynchronised(e *ast.SelectorExpr, selection *types.Selection, reads bool) string {
+	path, pointer, ok := r.embedding(selection)
+	if !ok {
+		return r.replacing(e, e.X, r.receiver(e.X, selection))
+	}
+	hook := r.labelledHook("Modify", "write", e.Sel)
+	if reads {
+		hook = r.labelledHook("Inspect", "read", e.Sel)
+	}
+	text, _ := r.guarded(e.X, func(x ast.Expr) string { return r.pointerTo(x, path, pointer) }, hook)
+	return r.replacing(e, e.X, "("+text+")")
+}
+
+func (r *rewriter) methodExpression(e *ast.SelectorExpr, selection *types.Selection) string {
+	f := selection.Obj().(*types.Func)
+	if hookedReceiver(f) != "" || isDynamic(f) {
+		return r.hook("Unbound", r.label(verbOf(f.Name()), e.Sel), strconv.Quote(f.Name()), r.source(e))
+	}
+	if f.Pkg() != nil && r.Standard(f.Pkg().Path()) {
+		return r.divert(diversionOf(fullName(f)), fullName(f), e, r.source(e))
+	}
+	return r.source(e)
+}

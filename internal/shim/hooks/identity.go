@@ -1,0 +1,66 @@
+package hooks
+
+import (
+	"reflect"
+	"sync"
+	"sync/atomic"
+	"unsafe"
+
+	"github.com/chaos/chaos/internal/sched"
+	"github.com/chaos/chaos/internal/shim/stable"
+)
+
+// Addresses differ from process to process. So a pointer that is hashed, or is
+// a key, is numbered when it is first met.
+var (
+	identities = sched.NewLocal[map[unsafe.Pointer]uint64]()
+	// initialIdentities holds the pointers that initialisation met. They keep their numbers.
+	initialIdentities sync.Map
+	initialCount      atomic.Uint64
+)
+
+// knownIdentity returns a pointer's number, or else its address.
+func knownIdentity(p unsafe.Pointer) uint64 {
+	if id, ok := findIdentity(p); ok {
+		return id
+	}
+	return uint64(uintptr(p))
+}
+
+func findIdentity(p unsafe.Pointer) (uint64, bool) {
+	if id, ok := initialIdentities.Load(p); ok {
+		return id.(uint64), true
+	}
+	if t := inRun(); t != nil {
+		id, ok := (*identities.In(t.Run))[p]
+		return id, ok
+	}
+	return 0, false
+}
+
+// identity returns a pointer's number, giving it one if the caller is seeded.
+func identity(p unsafe.Pointer) uint64 {
+	if _, ok := findIdentity(p); ok {
+		return knownIdentity(p)
+	}
+	if t := inRun(); t != nil {
+		ids := identities.In(t.Run)
+		if *ids == nil {
+			*ids = map[unsafe.Pointer]uint64{}
+		}
+		(*ids)[p] = uint64(len(*ids) + 1)
+	} else if initialising() {
+		initialIdentities.LoadOrStore(p, -initialCount.Add(1))
+	}
+	return knownIdentity(p)
+}
+
+// Key numbers the pointers in a key, which also keeps them alive until the schedule ends.
+func Key[K any](key K) K {
+	if Seeded() {
+		if v := reflect.ValueOf(key); v.IsValid() && v.Comparable() {
+			stable.Value(0, v, identity)
+		}
+	}
+	return key
+}
