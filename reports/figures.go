@@ -54,7 +54,7 @@ func coverage(c *result.Case) (phrases []string) {
 		phrases = append(phrases, result.Plural(reached, "failpoint")+" reached")
 	}
 	if cases > 0 {
-		phrases = append(phrases, fmt.Sprintf("%d of %d CASes both won and lost", contended, cases))
+		phrases = append(phrases, fmt.Sprintf("%d/%d CASes both won and lost", contended, cases))
 	}
 	return append(phrases, tallies(c)...)
 }

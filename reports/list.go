@@ -13,8 +13,9 @@ const maxBriefDrawing = 6
 
 // linkedList is a picture in which no node has more than one link.
 type linkedList struct {
-	// next holds the link of each node that was drawn.
-	next map[string]result.Link
+	// nodes lists those that were drawn, and next holds their links.
+	nodes []string
+	next  map[string]result.Link
 	// roots holds the short names of the roots that point to each node, and
 	// starts those nodes, in the order of their roots.
 	roots  map[string][]string
@@ -50,6 +51,7 @@ func listOf(picture result.Picture) (linkedList, bool) {
 		if len(node.Links) > 1 {
 			return l, false
 		}
+		l.nodes = append(l.nodes, node.Name)
 		l.next[node.Name] = append(slices.Clone(node.Links), result.Link{})[0]
 	}
 	for _, root := range picture.Roots {
@@ -73,8 +75,11 @@ type chain struct {
 // chains covers all that the roots reach, each node once.
 func (l linkedList) chains() (chains []chain) {
 	seen := map[string]bool{}
-	for _, at := range l.starts {
+	for i, at := range l.starts {
 		var c chain
+		if i > 0 && !seen[at] {
+			at = l.upstream(at, seen)
+		}
 		for _, drawn := l.next[at]; drawn && !seen[at]; _, drawn = l.next[at] {
 			seen[at] = true
 			c.nodes = append(c.nodes, at)
@@ -85,6 +90,22 @@ func (l linkedList) chains() (chains []chain) {
 		}
 	}
 	return chains
+}
+
+// upstream returns the unseen node that is farthest from target and leads to it,
+// so that a part which was cut off is drawn from where it was cut.
+func (l linkedList) upstream(target string, seen map[string]bool) string {
+	best, farthest := target, 0
+	for _, start := range l.nodes {
+		passed := map[string]bool{}
+		for at := start; at != "" && !passed[at] && !seen[at]; at = l.next[at].To {
+			passed[at] = true
+		}
+		if passed[target] && len(passed) > farthest {
+			best, farthest = start, len(passed)
+		}
+	}
+	return best
 }
 
 // sketch is a chain in three lines: its roots, its nodes, and its link back.

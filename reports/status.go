@@ -3,6 +3,7 @@ package reports
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -139,7 +140,7 @@ func outcome(r *Result) string {
 func duration(seconds float64) string {
 	switch {
 	case seconds < 1:
-		return fmt.Sprintf("%.0f ms", max(seconds*1000, 1))
+		return fmt.Sprintf("%.0f ms", math.Ceil(seconds*1000))
 	case seconds < 120:
 		return fmt.Sprintf("%.1f s", seconds)
 	}
@@ -152,15 +153,21 @@ type command struct {
 	Line  string `json:"line"`
 }
 
+// ReplayCommand returns the shell command that replays a saved failure.
+func ReplayCommand(file string) string {
+	if strings.HasPrefix(file, "-") {
+		file = "./" + file
+	}
+	return shell([]string{"chaos", "replay", file})
+}
+
 // commandFor returns the zero command if there is none. Rerun may be nil.
 func commandFor(c *result.Case, f *result.Failure, rerun func(result.Case) []string) command {
 	var words []string
 	switch {
 	case f == nil || c.Native:
-	case strings.HasPrefix(f.File, "-"):
-		return command{"replay", shell([]string{"chaos", "replay", "./" + f.File})}
 	case f.File != "":
-		return command{"replay", shell([]string{"chaos", "replay", f.File})}
+		return command{"replay", ReplayCommand(f.File)}
 	case rerun != nil:
 		words = rerun(*c)
 	case f == c.Failure && f.Origin == nil && c.Scenario != "" && c.Progress == "":

@@ -133,6 +133,7 @@ func TestDraw(t *testing.T) {
 	first.next.Init(second, true)
 	record := &hazardRecord{guards: make([]atomic.Pointer[markedNode], 2)}
 	record.guards[1].Init(second)
+	record.active.Store(true)
 	s := new(struct {
 		head    *markedNode
 		spare   atomic.Tagged[markedNode]
@@ -150,7 +151,7 @@ func TestDraw(t *testing.T) {
 		Nodes: []result.Node{
 			{Name: "n0", Type: "markedNode", Fields: []string{"key=1"}, Links: []result.Link{{Name: "next", To: "n1", Marked: true}}},
 			{Name: "n1", Type: "markedNode", Fields: []string{"key=2"}, Links: []result.Link{{Name: "next", To: "n0", Edited: true}}},
-			{Name: "r0", Type: "hazardRecord", Fields: []string{"active=false"}, Links: []result.Link{{Name: "guards[1]", To: "n1"}}},
+			{Name: "r0", Type: "hazardRecord", Fields: []string{"active=true"}, Links: []result.Link{{Name: "guards[1]", To: "n1"}}},
 		},
 	}, a.Draw())
 

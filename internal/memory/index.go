@@ -19,6 +19,8 @@ type object struct {
 	node bool
 	// fixed marks the subject, and the parts that it reaches without passing a node.
 	fixed bool
+	// severed says that an adversary turned a link away from it.
+	severed bool
 }
 
 func (o *object) offset(addr unsafe.Pointer) uintptr { return uintptr(addr) - uintptr(o.base) }

@@ -32,6 +32,9 @@ func (a *Atlas) Edit(edit func()) {
 	for at, to := range a.links() {
 		if old, existed := before[at]; existed && old != to {
 			a.edited[at] = to
+			if o := a.index.find(old); o != nil {
+				o.severed = true
+			}
 		}
 	}
 }
@@ -60,23 +63,27 @@ func isPointer(v reflect.Value) bool {
 	return v.Kind() == reflect.Pointer || v.Kind() == reflect.UnsafePointer
 }
 
-// Draw returns the structure as it is now: the nodes nearest to the subject, and
-// then the managed nodes that it no longer reaches.
-func (a *Atlas) Draw() result.Picture {
+// Draw returns the structure as it is now. The nodes nearest to the subject come
+// first. If there is room, those follow that it does not reach, but that hold an
+// address in use, belong to the managed heap, or were cut off by an edit.
+func (a *Atlas) Draw(inUse ...unsafe.Pointer) result.Picture {
 	d := drawing{Atlas: a, seen: map[*object]bool{}, budget: maxVariables}
 	var subject result.Node
 	if a.root.IsValid() {
 		a.look(func() { whole(a.root).split(d.into(&subject, &object{fixed: true}, 0)) })
 	}
 	d.drawQueued()
-	if len(a.heap.Nodes) > 0 {
-		for _, o := range slices.Backward(a.objects[max(len(a.objects)-maxNodes, 0):]) {
-			if o.node && a.heap.Find(o.base) != nil {
-				d.enqueue(o)
-			}
+	for _, addr := range inUse {
+		if o := a.index.find(addr); o != nil && o.node {
+			d.enqueue(o)
 		}
-		d.drawQueued()
 	}
+	for _, o := range slices.Backward(a.objects[max(len(a.objects)-2*maxNodes, 0):]) {
+		if o.node && (o.severed || a.heap.Find(o.base) != nil) {
+			d.enqueue(o)
+		}
+	}
+	d.drawQueued()
 	slices.SortFunc(d.nodes, func(x, y result.Node) int {
 		return cmp.Or(cmp.Compare(x.Name[0], y.Name[0]), len(x.Name)-len(y.Name), strings.Compare(x.Name, y.Name))
 	})

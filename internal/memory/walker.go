@@ -42,8 +42,9 @@ func (w *Walker) Reach(root any, visit func(unsafe.Pointer) (descend bool)) {
 	}
 	w.visit = visit
 	w.value(reflect.ValueOf(root))
-	for i := 0; i < len(w.pending); i++ {
-		w.walk(w.pending[i])
+	for done := 0; done < len(w.pending); {
+		done++
+		w.walk(w.pending[done-1])
 	}
 	// Holding on to nothing lets the subject be collected.
 	clear(w.visited)

@@ -34,7 +34,7 @@ func (r *Recorder) loops() map[int]*loop {
 		if t.State != sched.Live || t.Parked() || l.step == nil {
 			continue
 		}
-		found, ok := repeats(&r.history, max(l.since, r.built), func(event int, p *sharedPoint) (likeness, bool) {
+		found, ok := repeats(r.history.backward(l.step.event, max(l.since, r.built)), func(event int, p *sharedPoint) (likeness, bool) {
 			return likeness{p.site, p.addr, r.history.events[event-1].outcome}, p.thread == t.ID
 		})
 		if ok {
@@ -164,7 +164,7 @@ func (r *Recorder) pattern() (repetition, bool) {
 		site   *sched.Site
 		thread int
 	}
-	found, ok := repeats(&r.history, r.built, func(_ int, p *sharedPoint) (likeness, bool) {
+	found, ok := repeats(r.history.backward(len(r.history.events), r.built), func(_ int, p *sharedPoint) (likeness, bool) {
 		return likeness{p.site, p.thread}, true
 	})
 	if !ok || found.laps() < minPatternLaps {

@@ -1,11 +1,14 @@
 package trace
 
-// shortLap is the longest lap that must be seen three times, rather than twice,
-// to count as a repetition.
-const shortLap = 8
+import "iter"
 
-// maxLookBack is how many steps are searched for a repetition.
-const maxLookBack = 1 << 21
+const (
+	// shortLap is the longest lap that must be seen three times, rather than twice,
+	// to count as a repetition.
+	shortLap = 8
+	// longestLap is the longest that is looked for.
+	longestLap = 1 << 14
+)
 
 // repetition is a run of steps that goes on in laps until the schedule ends.
 type repetition struct {
@@ -21,38 +24,47 @@ func (p repetition) laps() int { return len(p.events) / p.lap }
 // afterLaps returns the event that begins the next lap after the first n.
 func (p repetition) afterLaps(n int) int { return p.events[len(p.events)-1-n*p.lap] }
 
-// repeats finds the longest repetition that ends the steps after an event. Key
-// tells which steps to look at, and which of them are alike.
-func repeats[K comparable](h *history, after int, key func(event int, p *sharedPoint) (K, bool)) (repetition, bool) {
-	var events []int
-	var keys []K
-	for event := len(h.events); event > after && len(keys) < maxLookBack; event-- {
-		if p := h.at(event); !p.soft {
-			if k, ok := key(event, p); ok {
-				events, keys = append(events, event), append(keys, k)
+// backward yields the steps from one event back to just after another.
+func (h *history) backward(last, after int) iter.Seq2[int, *sharedPoint] {
+	return func(yield func(int, *sharedPoint) bool) {
+		for event := last; event > after; event-- {
+			if p := h.at(event); !p.soft && !yield(event, p) {
+				return
 			}
 		}
 	}
-	length, lap := periodicPrefix(keys)
-	return repetition{events[:length], lap}, length > 0
 }
 
-// periodicPrefix returns the length and the period of the longest prefix that is
-// made of enough laps. A prefix's period is its length less its longest border.
-func periodicPrefix[K comparable](keys []K) (length, period int) {
-	borders := make([]int32, len(keys))
-	for i := 1; i < len(keys); i++ {
-		border := borders[i-1]
-		for border > 0 && keys[i] != keys[border] {
-			border = borders[border-1]
+// repeats finds the longest repetition among steps, which come latest first. Key
+// tells which of them to look at, and which are alike.
+//
+// The period of the steps so far is their number less their longest border, as in
+// Knuth, Morris and Pratt's string search.
+func repeats[K comparable](steps iter.Seq2[int, *sharedPoint], key func(int, *sharedPoint) (K, bool)) (found repetition, ok bool) {
+	var events, borders []int
+	var keys []K
+	for event, p := range steps {
+		k, wanted := key(event, p)
+		if !wanted {
+			continue
 		}
-		if keys[i] == keys[border] {
-			border++
+		border := 0
+		if n := len(keys); n > 0 {
+			for border = borders[n-1]; border > 0 && k != keys[border]; {
+				border = borders[border-1]
+			}
+			if k == keys[border] {
+				border++
+			}
 		}
-		borders[i] = border
-		if n, lap := i+1, i+1-int(border); n >= 3*lap || lap > shortLap && n >= 2*lap {
-			length, period = n, lap
+		events, keys, borders = append(events, event), append(keys, k), append(borders, border)
+		n, lap := len(keys), len(keys)-border
+		if lap > longestLap {
+			break
+		}
+		if n >= 3*lap || lap > shortLap && n >= 2*lap {
+			found = repetition{events, lap}
 		}
 	}
-	return length, period
+	return found, found.lap > 0
 }

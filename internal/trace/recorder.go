@@ -216,7 +216,13 @@ func (r *Recorder) draw() {
 }
 
 func (r *Recorder) takePicture() {
-	picture := r.atlas.Draw()
+	var inUse []unsafe.Pointer
+	for _, l := range r.lanes {
+		if l.call >= 0 && l.step != nil && l.step.call == l.call {
+			inUse = append(inUse, l.step.point.addr)
+		}
+	}
+	picture := r.atlas.Draw(inUse...)
 	if last := len(r.pictures) - 1; last < 0 || !reflect.DeepEqual(picture, r.pictures[last]) {
 		r.pictures = append(r.pictures, picture)
 	}
