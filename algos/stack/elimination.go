@@ -21,9 +21,6 @@ func NewElimination[V any](exchangers, patience int) *Elimination[V] {
 	return &Elimination[V]{arena: newArena[V](exchangers, patience)}
 }
 
-// Patience returns how often a visitor looks at its exchanger.
-func (s *Elimination[V]) Patience() int { return s.arena.patience }
-
 // Push adds a value.
 func (s *Elimination[V]) Push(value V) {
 	n := &node[V]{value: value}

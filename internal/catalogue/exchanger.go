@@ -21,7 +21,7 @@ func exchangers() []Entry {
 
 // exchangeSteps bounds one exchange: a load and a CAS for each look, then the
 // withdrawal that fails, the load of the partner's item, and the reset.
-func exchangeSteps(patience int) int { return 2*patience + 3 }
+func exchangeSteps(l oracle.Load) int { return 2*max(l.Options[patienceOption], 0) + 3 }
 
 type exchangerOf[E any] interface {
 	*E
@@ -46,7 +46,6 @@ func exchangerSpec[E any, P exchangerOf[E]](name, about string) subject.Spec[*me
 		}}},
 		Model: oracle.Exchanger(), Claim: oracle.WaitFree,
 		Options: map[string]int{patienceOption: defaultPatience},
-		Size:    func(m *meeting[E]) int { return max(m.patience, 0) },
-		Bounds:  oracle.Bounds{WaitFree: func(l oracle.Load) int { return exchangeSteps(l.Size) + 1 }},
+		Bounds:  oracle.Bounds{WaitFree: func(l oracle.Load) int { return exchangeSteps(l) + 1 }},
 	}
 }

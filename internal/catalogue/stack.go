@@ -18,7 +18,8 @@ func stacks() []Entry {
 		sound(recyclingStackSpec("llsc", "reuses nodes; load-linked and store-conditional cure ABA", stack.NewLLSC[int])),
 		sound(hazardStackSpec()),
 		sound(epochStackSpec()),
-		sound(eliminationStackSpec()),
+		sound(arenaStackSpec("elimination", "on contention, a push and a pop trade in an array of exchangers",
+			stack.NewElimination[int])),
 		broken(arenaStackSpec("elimination-unpaired", "accepts push with push, or pop with pop", stack.NewUnpaired[int])),
 	}
 }
@@ -93,14 +94,7 @@ func arenaStackSpec[S intStack](name, about string, fresh func(exchangers, patie
 	spec.Options = map[string]int{exchangersOption: 2, patienceOption: defaultPatience}
 	// Two calls meet only after both have lost to a third.
 	spec.Workload.Threads = 4
-	return spec
-}
-
-func eliminationStackSpec() subject.Spec[*stack.Elimination[int]] {
-	spec := arenaStackSpec("elimination", "on contention, a push and a pop trade in an array of exchangers",
-		stack.NewElimination[int])
-	spec.Size = func(s *stack.Elimination[int]) int { return max(s.Patience(), 0) }
 	// An attempt is Treiber's two steps, and an exchange if they fail.
-	spec.Bounds.LockFree = func(l oracle.Load) int { return retryBound(2+exchangeSteps(l.Size), 1)(l) }
+	spec.Bounds.LockFree = func(l oracle.Load) int { return retryBound(2+exchangeSteps(l), 1)(l) }
 	return spec
 }
