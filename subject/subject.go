@@ -28,6 +28,8 @@ type Spec[S any] struct {
 	Workload Workload
 	// Options holds the settings that a scenario may override, with their defaults.
 	Options map[string]int
+	// CheckOptions refuses values of the options that make no sense.
+	CheckOptions func(map[string]int) error
 
 	// Claim is the progress guarantee. The default is oracle.Blocking.
 	Claim oracle.Claim

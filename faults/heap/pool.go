@@ -60,8 +60,8 @@ func (p *Pool[T]) Retire(label string, node *T) {
 
 // Free gives a node back, retired or not, for the next Allocate.
 func (p *Pool[T]) Free(label string, node *T) {
-	if t := atom.Step(label, sched.Free, unsafe.Pointer(node)); t != nil {
-		t.Released(unsafe.Pointer(node), sched.Freed)
+	if t := atom.Step(label, sched.Free, unsafe.Pointer(node)); t != nil && !t.Released(unsafe.Pointer(node), sched.Freed) {
+		return
 	}
 	p.mu.Lock()
 	defer p.mu.Unlock()

@@ -88,6 +88,8 @@ type Armed struct {
 type Term struct {
 	// Count is how often the term may act in one schedule; negative means always.
 	Count int `json:"count"`
+	// Tries, if not 0, is how many hits may reach the term, whether it acts or not.
+	Tries int `json:"tries,omitempty"`
 	// Chance is the probability that the term acts at a hit, from 0 to 1.
 	Chance float64    `json:"chance"`
 	Action TermAction `json:"action"`

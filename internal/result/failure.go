@@ -23,6 +23,8 @@ type Failure struct {
 	Kind     Kind           `json:"kind"`
 	// Claim is the refuted claim of a progress failure.
 	Claim oracle.Claim `json:"claim,omitempty"`
+	// Stuck names the operations that refute it.
+	Stuck []string `json:"stuck,omitempty"`
 	// Reason completes a sentence that starts with the subject's name, such as
 	// "is not lock-free: T2 spins forever after T1 dies".
 	Reason string `json:"reason"`
@@ -36,6 +38,8 @@ type Failure struct {
 	Original Size `json:"original"`
 
 	Settings config.Settings `json:"settings"`
+	// Native marks a failure on real goroutines.
+	Native bool `json:"native,omitempty"`
 	// Plan is nil for a failure that can only be found again from its seed, such
 	// as a crash, or not at all, as in a native run.
 	Plan  *Plan  `json:"plan,omitempty"`
@@ -64,9 +68,9 @@ type Origin struct {
 type Plan struct {
 	// Calls[0] prefills the object; Calls[i] is thread i's program.
 	Calls [][]config.Call `json:"calls"`
-	// Endless lists the threads that repeat their program while the others work.
-	Endless []int `json:"endless,omitempty"`
-	Keys    int   `json:"keys"`
+	// Victim, if not 0, is the thread for whose lifetime the others repeat their programs.
+	Victim int `json:"victim,omitempty"`
+	Keys   int `json:"keys"`
 	// Turns says who runs when.
 	Turns []Turn `json:"turns"`
 	// Choices holds each draw that is not the choice of a thread, in order.
@@ -86,6 +90,8 @@ type Plan struct {
 	Claims map[string]oracle.Claim `json:"claims"`
 	// Unbounded marks a run that ignored the subject's stated bounds.
 	Unbounded bool `json:"unbounded,omitempty"`
+	// ProgressOnly marks a run that judged nothing else.
+	ProgressOnly bool `json:"progress_only,omitempty"`
 	// Races marks a run with the data race detector on.
 	Races bool `json:"races,omitempty"`
 	// Path identifies each step, so that a replay can tell where it diverges.

@@ -53,8 +53,15 @@ type Case struct {
 	// Notes are remarks that change no verdict, such as goroutines left running.
 	Notes   []string `json:"notes,omitempty"`
 	Failure *Failure `json:"failure,omitempty"`
+	// Rerun holds the words of a command that runs this case again.
+	Rerun []string `json:"rerun,omitempty"`
 	// Witnesses refute the claims that are stronger than the measured class.
 	Witnesses []Witness `json:"witnesses,omitempty"`
+}
+
+// Fail gives the case the verdict of a failure.
+func (c *Case) Fail(f *Failure) {
+	c.Verdict, c.Kind, c.Reason, c.Failure = f.Verdict, f.Kind, f.Reason, f
 }
 
 // Operation sums up the calls of one operation.

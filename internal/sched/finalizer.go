@@ -28,7 +28,7 @@ func (t *Thread) SetFinalizer(base unsafe.Pointer, size uintptr, finalize func()
 
 func (t *Thread) use(addr unsafe.Pointer) {
 	for _, f := range t.Run.Finalizables {
-		if f.holds(addr) {
+		if f.Holds(addr) {
 			if !slices.Contains(f.users, t) {
 				f.users = append(f.users, t)
 			}

@@ -21,14 +21,17 @@ type extent struct {
 	Size uintptr
 }
 
-func (e extent) holds(addr unsafe.Pointer) bool { return uintptr(addr)-uintptr(e.Base) < e.Size }
+// Holds reports whether addr lies inside.
+func (e extent) Holds(addr unsafe.Pointer) bool { return uintptr(addr)-uintptr(e.Base) < e.Size }
 
 // Node is one object of the managed heap.
 type Node struct {
 	extent
 	State NodeState
-	// stable says that the node may be used while it is free.
-	stable bool
+	// Stable says that the node may be used while it is free.
+	Stable bool
+	// Reached is for the director to mark the node with.
+	Reached bool
 	// allocatedAt and releasedAt are event numbers.
 	allocatedAt, releasedAt int
 }
@@ -68,7 +71,7 @@ func (h *Heap) after(addr unsafe.Pointer) int {
 
 // Find returns the node that holds addr, or nil.
 func (h *Heap) Find(addr unsafe.Pointer) *Node {
-	if i := h.after(addr); i > 0 && h.Nodes[i-1].holds(addr) {
+	if i := h.after(addr); i > 0 && h.Nodes[i-1].Holds(addr) {
 		return h.Nodes[i-1]
 	}
 	return nil
@@ -80,7 +83,7 @@ func (h *Heap) access(t *Thread) {
 		return
 	}
 	t.remember(t.Addr)
-	if n.State == Freed && !n.stable {
+	if n.State == Freed && !n.Stable {
 		t.Fail(Violation{Cause: UseAfterFree, Events: []int{n.allocatedAt, n.releasedAt}})
 	}
 }
@@ -96,7 +99,7 @@ func (t *Thread) Allocated(base unsafe.Pointer, size uintptr, stable bool) {
 	h := &t.Run.Heap
 	n := h.Find(base)
 	if n == nil {
-		n = &Node{extent: extent{base, size}, stable: stable}
+		n = &Node{extent: extent{base, size}, Stable: stable}
 		h.Nodes = slices.Insert(h.Nodes, h.after(base), n)
 	} else {
 		h.Reused++
@@ -108,14 +111,22 @@ func (t *Thread) Allocated(base unsafe.Pointer, size uintptr, stable bool) {
 }
 
 // Released records that the thread's step moved the node at base on to state.
-func (t *Thread) Released(base unsafe.Pointer, state NodeState) {
+// It reports false if a type-stable node was there already.
+func (t *Thread) Released(base unsafe.Pointer, state NodeState) bool {
 	h := &t.Run.Heap
 	n := h.Find(base)
 	switch {
 	case n == nil:
 		panic("heap: the node did not come from a pool")
 	case n.State >= state:
-		t.Fail(Violation{Cause: DoubleFree, Events: []int{n.allocatedAt, n.releasedAt}})
+		v := Violation{Cause: DoubleFree, Events: []int{n.allocatedAt, n.releasedAt}}
+		if !n.Stable {
+			t.Fail(v)
+		}
+		// Type-stable memory survives this, so the wrong answers behind it can still show.
+		t.record(v)
+		t.Global = true
+		return false
 	case n.State == Retired:
 		h.Garbage--
 	case state == Retired:
@@ -125,6 +136,7 @@ func (t *Thread) Released(base unsafe.Pointer, state NodeState) {
 	h.History = append(h.History, Level{t.Run.Steps, h.Garbage})
 	t.Release(base)
 	t.changedHeap()
+	return true
 }
 
 // changedHeap does not count as the operation taking effect, so it leaves Effect alone.

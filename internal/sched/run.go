@@ -6,6 +6,8 @@
 package sched
 
 import (
+	"slices"
+
 	"github.com/chaos/chaos/internal/race"
 	"github.com/chaos/chaos/internal/rng"
 )
@@ -68,7 +70,7 @@ type Run struct {
 	Memory uint64
 	// Last is the thread that was picked last.
 	Last *Thread
-	// Violation is what stopped the schedule, if a thread did.
+	// Violation is the first thing that a thread did wrong, if any.
 	Violation *Violation
 	// SawPlain says that some schedule accessed shared memory without an atomic.
 	SawPlain bool
@@ -92,9 +94,10 @@ type Run struct {
 	// beginning is what a spawned thread's failpoints are named after.
 	beginning *Op
 
-	clock  clock
-	races  race.Detector
-	locals []any
+	clock    clock
+	races    race.Detector
+	locals   []any
+	deferred []func()
 }
 
 // NewRun returns a run that takes its decisions from director. Close it after use.
@@ -138,7 +141,15 @@ func (r *Run) Unwind() {
 			handOff(&r.driver, t)
 		}
 	}
+	for last := len(r.deferred) - 1; last >= 0; last = len(r.deferred) - 1 {
+		f := r.deferred[last]
+		r.deferred = slices.Delete(r.deferred, last, last+1)
+		f()
+	}
 }
+
+// Defer has Unwind call f once every thread has unwound, the latest first.
+func (r *Run) Defer(f func()) { r.deferred = append(r.deferred, f) }
 
 // Close ends the run's goroutines.
 func (r *Run) Close() {

@@ -17,18 +17,19 @@ type Site struct {
 	// Position is where the failpoint was first reached.
 	Position
 	Tally
-	// Rules belongs to the director.
-	Rules []int
-	// Matched says that the director has filled Rules.
-	Matched bool
-	hash    uint64
+	// Rules and Terms index the faults and armed failpoints that apply here. The
+	// director fills them in, and then sets Matched.
+	Rules, Terms []int
+	Matched      bool
+	name         string
+	hash         uint64
 }
 
 // Tally counts what happened at a failpoint.
 type Tally struct{ Hits, Lost, Kills, Stalls int64 }
 
 // Name returns "<operation>.<label>".
-func (s *Site) Name() string { return s.Op.Name + "." + s.Label }
+func (s *Site) Name() string { return s.name }
 
 // Op collects the failpoints of one operation. It belongs to one Run.
 type Op struct {
@@ -54,7 +55,7 @@ func (o *Op) site(label string, kind Kind) *Site {
 func (o *Op) find(label string, kind Kind) *Site {
 	s := o.byLabel[label]
 	if s == nil {
-		s = &Site{Op: o, Label: label, Kind: kind, Position: Caller()}
+		s = &Site{Op: o, Label: label, Kind: kind, Position: Caller(), name: o.Name + "." + label}
 		s.hash = rng.Hash(s.Name())
 		o.byLabel[label] = s
 		o.Sites = append(o.Sites, s)

@@ -31,25 +31,34 @@ type Violation struct {
 	// Fail fills in the rest.
 	Thread *Thread
 	Addr   unsafe.Pointer
+	Event  int
 	Position
 }
 
 // Fail ends the schedule. It does not return.
 func (t *Thread) Fail(v Violation) {
 	if !t.Run.over {
-		t.record(v)
+		t.stopFor(v)
 		t.Run.dispatch(t)
 	}
 	t.unwind()
 }
 
+func (t *Thread) stopFor(v Violation) {
+	t.record(v)
+	t.Run.over = true
+}
+
+// record keeps the schedule's first violation.
 func (t *Thread) record(v Violation) {
-	v.Thread, v.Addr = t, t.Addr
+	if t.Run.Violation != nil {
+		return
+	}
+	v.Thread, v.Addr, v.Event = t, t.Addr, t.Run.Events
 	if v.Position == (Position{}) {
 		v.Position = Caller()
 	}
 	t.Run.Violation = &v
-	t.Run.over = true
 }
 
 // unwinding is the panic that ends a thread after the verdict.
@@ -100,7 +109,7 @@ func (t *Thread) runBody() {
 		t.role = &scheduled
 		recovered := recover()
 		if !t.Run.over && !Owns(recovered) {
-			t.record(Violation{Cause: Panicked, Text: t.describe(recovered)})
+			t.stopFor(Violation{Cause: Panicked, Text: t.describe(recovered)})
 		}
 		if recovered == nil {
 			// Letting runtime.Goexit finish would end the next thread too.

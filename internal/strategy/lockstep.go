@@ -31,13 +31,7 @@ func (l *lockstep) Pick(ready []*sched.Thread) *sched.Thread {
 			return t
 		}
 	}
-	next := ready[0]
-	for _, t := range ready {
-		if t.ID > l.current {
-			next = t
-			break
-		}
-	}
+	next := following(ready, l.current)
 	l.current, l.left = next.ID, l.dice.Below(l.jitter+1)
 	if l.unsettled > 0 {
 		l.unsettled--

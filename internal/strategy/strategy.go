@@ -35,8 +35,13 @@ type Setup struct {
 	Jitter int
 }
 
-// Bursts is the name of a strategy that only the portfolio uses.
-const Bursts = "bursts"
+// The strategies that users cannot name.
+const (
+	// Bursts is part of the portfolio.
+	Bursts = "bursts"
+	// Serial finishes the schedules that shrinking has cut short.
+	Serial = "serial"
+)
 
 // New returns the seeded strategy of that name, or nil.
 func New(name string) Strategy {
@@ -45,6 +50,8 @@ func New(name string) Strategy {
 		return new(random)
 	case Bursts:
 		return new(bursts)
+	case Serial:
+		return new(serial)
 	case config.PCT:
 		return new(pct)
 	case config.POS:
@@ -91,3 +98,13 @@ func (p *priorities) highest(ready []*sched.Thread, dice *rng.Source) *sched.Thr
 }
 
 func rank(dice *rng.Source) int64 { return int64(dice.Uint64() >> 1) }
+
+// following returns the ready thread that comes after that number, in a ring.
+func following(ready []*sched.Thread, id int) *sched.Thread {
+	for _, t := range ready {
+		if t.ID > id {
+			return t
+		}
+	}
+	return ready[0]
+}

@@ -69,13 +69,16 @@ func (s *Subject) OneRole(calls []Call) bool {
 	})
 }
 
-// Draw fills p with a random program, reusing its memory.
-func (s *Subject) Draw(p *Program, shape Shape, random *rng.Source) {
+// Draw fills p with a random program, reusing its memory. Setup, if given, replaces the prefill.
+func (s *Subject) Draw(p *Program, shape Shape, setup []Call, random *rng.Source) {
 	p.Calls = slices.Grow(p.Calls[:0], shape.Threads+1)[:shape.Threads+1]
 	p.Keys, p.Victim = shape.Keys, 0
 	d := drawer{subject: s, random: random, keys: shape.Keys}
-	p.Calls[0] = p.Calls[0][:0]
-	if len(s.fills) > 0 {
+	p.Calls[0] = append(p.Calls[0][:0], setup...)
+	for _, c := range setup {
+		p.Keys, d.values = max(p.Keys, c.Key), max(d.values, c.Value)
+	}
+	if setup == nil && len(s.fills) > 0 {
 		p.Calls[0] = d.calls(p.Calls[0], random.Below(shape.Prefill+1), s.fills, 0)
 	}
 	for thread := 1; thread <= shape.Threads; thread++ {

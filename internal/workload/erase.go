@@ -8,7 +8,7 @@ import (
 func erase[S any](spec subject.Spec[S]) subject.Spec[Object] {
 	erased := subject.Spec[Object]{
 		Name: spec.Name, About: spec.About, Model: spec.Model, Spurious: spec.Spurious,
-		Roles: spec.Roles, Workload: spec.Workload, Options: spec.Options,
+		Roles: spec.Roles, Workload: spec.Workload, Options: spec.Options, CheckOptions: spec.CheckOptions,
 		Claim: spec.Claim, Bounds: spec.Bounds,
 		Size: eraseUnary(spec.Size), Invariant: eraseUnary(spec.Invariant), Final: eraseUnary(spec.Final),
 		Reclaim: eraseReclaim(spec.Reclaim),

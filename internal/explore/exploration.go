@@ -1,0 +1,155 @@
+package explore
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+	"runtime/debug"
+
+	"github.com/chaos/chaos/faults"
+	"github.com/chaos/chaos/internal/harness"
+	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/rng"
+	"github.com/chaos/chaos/internal/workload"
+)
+
+// exploration is the state of all the searches of one case.
+type exploration struct {
+	Case
+	ctx    context.Context
+	config harness.Config
+	// program is the one that the case spells out, if any, and shape the size of the others.
+	program *workload.Program
+	setup   []workload.Call
+	shape   workload.Shape
+	// own indexes the rules that follow the case's.
+	own     ownRules
+	runners []*runner
+
+	// budget stands in for the bounds that are not stated. It grows when it proves too small.
+	budget int
+	// searches counts the searches begun, so that each has its own seeds.
+	searches uint64
+	batch
+	notes []string
+}
+
+type ownRules struct {
+	solo, collect, kill, stall int
+	// editOnce and editAlways hold a rule for each adversary.
+	editOnce, editAlways []int
+}
+
+func newExploration(ctx context.Context, c Case) *exploration {
+	e := &exploration{Case: c, ctx: ctx, shape: c.Subject.Shape(c.Settings)}
+	// Validate has read both.
+	if e.program, _ = c.Program(); e.program != nil {
+		e.shape.Threads = e.program.Threads()
+	}
+	if setup, err := c.setupProgram(); err == nil && c.Settings.Setup != nil {
+		e.setup = setup.Calls[0]
+	}
+	e.budget = 2048 + 64*e.shape.Threads
+	e.config = harness.Config{
+		Subject: c.Subject, Options: c.Options(),
+		Garbage: c.Settings.Garbage, Steps: c.Settings.Steps, Armed: c.Settings.Armed,
+	}
+	e.addRules()
+	e.batch = batch{Tally: harness.NewTally(e.config)}
+	return e
+}
+
+func (e *exploration) addRules() {
+	add := func(fault faults.Fault) int {
+		e.config.Rules = append(e.config.Rules, harness.NewRule(fault))
+		return len(e.config.Rules) - 1
+	}
+	for _, fault := range e.Settings.Faults {
+		add(fault)
+	}
+	e.own = ownRules{
+		solo: add(faults.Fault{Do: harness.Solo}), collect: add(faults.Fault{Do: harness.Collect}),
+		kill: add(faults.Fault{Do: faults.Kill}), stall: add(faults.Fault{Do: faults.Stall}),
+	}
+	for _, name := range e.Subject.AdversaryNames() {
+		e.own.editOnce = append(e.own.editOnce, add(faults.Fault{Do: faults.Mutate, With: name}))
+		e.own.editAlways = append(e.own.editAlways, add(faults.Fault{Do: faults.Mutate, With: name, Chance: 1}))
+	}
+}
+
+func (e *exploration) workers() int {
+	switch {
+	case e.Subject.Serial:
+		return 1
+	case e.Workers > 0:
+		return e.Workers
+	}
+	return runtime.GOMAXPROCS(0)
+}
+
+// runner returns the runner of one worker.
+func (e *exploration) runner(worker int) *runner {
+	for len(e.runners) <= worker {
+		e.runners = append(e.runners, newRunner(e))
+	}
+	return e.runners[worker]
+}
+
+func (e *exploration) close() {
+	for _, r := range e.runners {
+		r.Close()
+	}
+}
+
+// nextSeed returns the seed of the next search.
+func (e *exploration) nextSeed() uint64 {
+	e.searches++
+	return rng.Mix(rng.Mix(e.Seed, rng.Hash(e.Subject.Name)), e.searches)
+}
+
+func (e *exploration) name() string {
+	if e.Name == "" {
+		return e.Subject.Name
+	}
+	return e.Name
+}
+
+// batch sums up consecutive schedules.
+type batch struct {
+	harness.Tally
+	digest uint64
+	// doubt is the first schedule that could not be judged.
+	doubt *specimen
+}
+
+func (b *batch) merge(later batch) {
+	b.Merge(later.Tally)
+	b.digest += later.digest
+	if b.doubt == nil {
+		b.doubt = later.doubt
+	}
+}
+
+// count adds a schedule to the digest. It returns a specimen if the search must stop for it.
+func (b *batch) count(index int, a *attempt, out *harness.Outcome) *specimen {
+	b.digest += rng.Mix(uint64(index), out.Digest)
+	switch {
+	case out.Kind == "":
+	case out.Kind != result.StepCap && out.Kind != result.CheckBudget:
+		return keep(index, a, out)
+	case b.doubt == nil:
+		b.doubt = keep(index, a, out)
+	}
+	return nil
+}
+
+// guard returns a panic of f as an error.
+func guard(f func()) (err error) {
+	defer func() {
+		if recovered := recover(); recovered != nil {
+			err = fmt.Errorf("internal error: %v\n%s", recovered, debug.Stack())
+		}
+	}()
+	f()
+	return nil
+}

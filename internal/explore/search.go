@@ -1,0 +1,84 @@
+package explore
+
+import (
+	"github.com/chaos/chaos/internal/config"
+	"github.com/chaos/chaos/internal/harness"
+	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/oracle"
+)
+
+// The largest budgets that a finding has to outlast. Users' code may well count
+// to a million before it times out; no built-in subject counts far.
+const (
+	lastBudget             = 1 << 16
+	lastInstrumentedBudget = 1 << 20
+	// starvingSteps is the length at which a starvation has gone on for long enough.
+	starvingSteps = 1 << 18
+)
+
+// findings is how a search ended.
+type findings struct {
+	// failure is the lowest schedule that went wrong, if any.
+	failure   *specimen
+	exhausted bool
+}
+
+func (e *exploration) search(m *mission) findings {
+	switch m.strategy {
+	case config.Exhaustive:
+		return e.exhaust(m)
+	case config.Sweep:
+		return findings{failure: e.sweep(m)}
+	}
+	for next := 0; ; {
+		suspect := e.scan(m, next)
+		if suspect == nil {
+			return findings{}
+		}
+		if failure := e.verify(suspect); failure != nil {
+			return findings{failure: failure}
+		}
+		next = suspect.index + 1
+	}
+}
+
+// verify returns the failure that a suspect proves to be. If it was only slow,
+// verify returns nil and gives later schedules the budget that it needed.
+func (e *exploration) verify(suspect *specimen) *specimen {
+	failure, budget := e.outlast(suspect)
+	if failure == nil {
+		e.budget = budget
+	}
+	return failure
+}
+
+// outlast doubles the budget for as long as the cost keeps growing with it. It
+// returns the failure that stands, if any, and the last budget that it tried.
+func (e *exploration) outlast(s *specimen) (*specimen, int) {
+	if !s.Budgeted {
+		return s, s.Budget
+	}
+	r, a := e.runner(0), s.clone()
+	r.index = s.index
+	last := lastBudget
+	if e.Subject.Instrumented {
+		last = lastInstrumentedBudget
+	}
+	for {
+		a.Budget *= 2
+		switch out := r.execute(&a, harness.Try); {
+		case out.Kind == "" || out.Kind == result.CheckBudget:
+			return nil, a.Budget
+		case out.Kind == result.StepCap:
+			// The case's own cap hides whether the cost would have gone on growing.
+			if e.doubt == nil {
+				e.doubt = keep(s.index, &a, out)
+			}
+			return nil, s.Budget
+		case !out.Budgeted || out.Kind.Verdict() == oracle.Inconclusive:
+			return keep(s.index, &a, out), a.Budget
+		case a.Budget >= last || out.Kind == result.Starvation && out.Steps >= starvingSteps:
+			return s, a.Budget
+		}
+	}
+}

@@ -1,0 +1,94 @@
+package harness
+
+import (
+	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/rng"
+	"github.com/chaos/chaos/internal/sched"
+	"github.com/chaos/chaos/internal/strategy"
+)
+
+// director is the Executor as the scheduler sees it.
+type director Executor
+
+func (d *director) Arrive(t *sched.Thread) { (*Executor)(d).arrive(t) }
+
+func (d *director) Used(t *sched.Thread, object *sched.Finalizable) { (*Executor)(d).used(t, object) }
+
+func (d *director) Idle() {
+	x := (*Executor)(d)
+	if x.look(); !x.rearranged && !x.run.Stopped() {
+		x.standstill(false)
+	}
+}
+
+func (d *director) Choose(_ *sched.Thread, n int) int {
+	choice := d.Strategy.Choose(n)
+	if d.Mode >= Record {
+		d.out.Choices = append(d.out.Choices, choice)
+	}
+	return choice
+}
+
+func (d *director) Pick(ready []*sched.Thread) *sched.Thread {
+	x := (*Executor)(d)
+	if x.look(); x.rearranged || x.run.Stopped() {
+		return nil
+	}
+	var t *sched.Thread
+	switch {
+	case x.phase != racing && len(x.run.Threads) == x.env.Threads+1:
+		// Thread 0 is alone, which is no business of the strategy's.
+		t = ready[0]
+	case x.fair:
+		t = x.record(x.pickFairly(ready))
+	default:
+		t = x.record(x.Strategy.Pick(ready))
+	}
+	if t == nil {
+		x.run.Stop()
+	} else if l := x.lane(t); l.unopened {
+		x.open(l)
+	}
+	return t
+}
+
+// look judges what has happened since the last pick.
+func (x *Executor) look() {
+	x.rearranged = false
+	x.account()
+	if invariant := x.Subject.Invariant; invariant != nil && x.phase > constructing {
+		x.demand(x.run.Last, result.Invariant, func() error { return invariant(x.object) })
+	}
+}
+
+// pickFairly picks once no operation has completed for a long time, so that the
+// strategy's own unfairness is never taken for a livelock.
+func (x *Executor) pickFairly(ready []*sched.Thread) *sched.Thread {
+	var t *sched.Thread
+	if steady, ok := x.Strategy.(strategy.Steady); !ok || !steady.Steady() {
+		t = rng.Pick(&x.dice, ready)
+	} else if t = x.Strategy.Pick(ready); t == nil {
+		return nil
+	}
+	for _, other := range ready {
+		l := x.lane(other)
+		if l.passedOver++; l.passedOver > maxPassedOver*len(ready) {
+			t = other
+		}
+	}
+	x.lane(t).passedOver = 0
+	return t
+}
+
+func (x *Executor) record(t *sched.Thread) *sched.Thread {
+	if x.Mode < Record || t == nil {
+		return t
+	}
+	turns := x.out.Turns
+	if last := len(turns) - 1; last >= 0 && turns[last][0] == t.ID && turns[last][1] == t.Call {
+		turns[last][2]++
+	} else {
+		x.out.Turns = append(turns, result.Turn{t.ID, t.Call, 1})
+	}
+	return t
+}

@@ -1,0 +1,237 @@
+package harness
+
+import (
+	"slices"
+
+	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/sched"
+	"github.com/chaos/chaos/oracle"
+)
+
+// level is a claim in a form that is quick to compare.
+type level uint8
+
+const (
+	unjudged level = iota
+	blocking
+	obstructionFree
+	lockFree
+	waitFree
+)
+
+func levelOf(claim oracle.Claim) level {
+	return level(1 + slices.Index([]oracle.Claim{oracle.Blocking, oracle.ObstructionFree, oracle.LockFree, oracle.WaitFree}, claim))
+}
+
+const (
+	// WaitFreeShare is the part of the budget that one operation's own steps get.
+	// Starving an operation costs its rivals many steps for each of its own.
+	WaitFreeShare = 8
+	// unfairShare is the part of the budget that may pass, with no operation
+	// completing, before the schedule has to be fair.
+	unfairShare = 4
+	// maxPassedOver is how many rounds a ready thread can miss in a fair schedule.
+	maxPassedOver = 32
+	maxTrail      = 1 << 20
+)
+
+// meter counts the steps of all threads since an operation last completed.
+type meter struct {
+	// epoch counts the completions.
+	epoch int
+	// idle counts all those steps, and contended those of lock-free operations.
+	idle, contended int
+	// fairSince is the value of idle at which the schedule became fair.
+	fairSince int
+	fair      bool
+	// restless forbids dozing, after a doze has hidden what the threads would do.
+	restless bool
+	// stepper took the latest step, and alone counts its steps in a row.
+	stepper *lane
+	alone   int
+	// solo is the thread that runs while the others are frozen.
+	solo *lane
+	// largest is the greatest size at which a call has begun.
+	largest int
+	// timedStalls says that a stall may be due to end.
+	timedStalls bool
+}
+
+// gauge counts the steps of one call.
+type gauge struct {
+	level level
+	// limit is what the claim allows, and budgeted says that no bound states it.
+	limit    int
+	budgeted bool
+	// worst is the highest cost of the call so far, and worstLimit the limit then.
+	worst, worstLimit int
+	// excused counts own steps that a wait or a spurious failure made necessary.
+	excused int
+	// idle counts own steps since the completion numbered epoch.
+	idle, epoch int
+	passedOver  int
+	// refusedAt is the version of the history that did not allow the call to wait.
+	refusedAt int
+}
+
+func (x *Executor) progressed() {
+	x.epoch++
+	x.idle, x.contended, x.alone, x.fair, x.restless = 0, 0, 0, false, false
+	if x.solo != nil {
+		x.releaseAll(frozen)
+	}
+}
+
+// forgive starts the counts again, after a fault that no bound can allow for.
+func (x *Executor) forgive() { x.contended, x.alone = 0, 0 }
+
+func (x *Executor) startGauge(l *lane) {
+	l.gauge = gauge{level: l.op.level, epoch: x.epoch}
+	if l.ID == 0 {
+		// Filling and draining are no part of the workload, and need only end.
+		l.level = min(l.level, blocking)
+	}
+	if l.level > obstructionFree {
+		size := x.size()
+		x.largest = max(x.largest, size)
+		x.setLimit(l, size, 0)
+	}
+}
+
+func (x *Executor) setLimit(l *lane, size, prior int) {
+	if l.budgeted = l.op.bound == nil; !l.budgeted {
+		l.limit = l.op.bound(oracle.Load{
+			Threads: x.env.Threads, Keys: x.env.Keys, Size: size, Prior: prior, Options: x.Options,
+		})
+	} else if l.limit = x.Budget; l.level == waitFree {
+		l.limit /= WaitFreeShare
+	}
+}
+
+func (x *Executor) size() (size int) {
+	if x.Subject.Size == nil {
+		return x.begun
+	}
+	x.run.Last.Observe(func() { size = x.Subject.Size(x.object) })
+	return size
+}
+
+// account counts the latest step, if that has not been done.
+func (x *Executor) account() {
+	if x.counted == x.run.Steps {
+		return
+	}
+	x.counted = x.run.Steps
+	l := x.lane(x.run.Last)
+	if len(x.out.Trail) < maxTrail {
+		x.out.Trail = append(x.out.Trail, uint32(x.run.Digest>>32))
+	}
+	if l != x.stepper {
+		if x.stepper != nil && x.stepper.ID != 0 && l.ID != 0 {
+			x.out.Switches++
+		}
+		x.stepper, x.alone = l, 0
+	}
+	if l.epoch != x.epoch {
+		l.epoch, l.idle = x.epoch, 0
+	}
+	x.idle++
+	x.alone++
+	l.idle++
+	if l.level > blocking {
+		x.charge(l)
+	}
+	if x.recorder != nil {
+		x.path.add(l.Thread)
+	}
+	if l.Laps > 0 || x.timedStalls || x.idle*unfairShare > x.Budget || x.counted >= x.stepCap {
+		x.watch(l)
+	}
+}
+
+// charge holds the latest step against the claim of its call.
+func (x *Executor) charge(l *lane) {
+	var cost int
+	switch {
+	case l.level == waitFree:
+		cost = l.Steps - l.excused
+	case l.level == obstructionFree:
+		if cost = x.alone; cost == 1 {
+			x.setLimit(l, x.size(), l.Steps-1)
+		}
+	case l.op.Signature.Waits:
+		// The others are not to blame for the steps of a call that may be waiting.
+		cost = l.idle
+	default:
+		x.contended++
+		if cost = x.contended; cost > l.limit {
+			// The steps may be those of a later call, on a larger structure.
+			x.setLimit(l, x.largest, 0)
+		}
+	}
+	if cost > l.worst {
+		l.worst, l.worstLimit = cost, l.limit
+	}
+	if cost > l.limit && !x.setAside(l) {
+		x.exceeded(l, cost)
+	}
+}
+
+func (x *Executor) exceeded(l *lane, cost int) {
+	f := Finding{Kind: result.Livelock, Claim: l.op.claim, Budgeted: l.budgeted, cost: cost, limit: l.limit}
+	culprits := []*lane{l}
+	switch {
+	case l.level == waitFree && 2*l.idle < cost:
+		f.Kind = result.Starvation
+	case l.level == lockFree && !l.op.Signature.Waits:
+		culprits = slices.DeleteFunc(slices.Clone(x.lanes), func(other *lane) bool {
+			return other.level != lockFree || other.State != sched.Live || other.epoch != x.epoch ||
+				other.op.Signature.Waits || 2*x.env.Threads*other.idle < cost
+		})
+	}
+	x.refute(f, culprits)
+}
+
+func (x *Executor) refute(f Finding, culprits []*lane) {
+	for _, l := range culprits {
+		f.threads = append(f.threads, l.Thread)
+		if l.op != nil && !slices.Contains(f.Ops, l.op.index) {
+			f.Ops = append(f.Ops, l.op.index)
+		}
+	}
+	x.fail(f)
+}
+
+// watch keeps a schedule from going on for ever where no claim's bound would end it.
+func (x *Executor) watch(l *lane) {
+	if x.timedStalls {
+		x.endDueStalls()
+	}
+	patient := l.level > blocking && !l.op.Signature.Waits
+	switch {
+	case x.counted >= x.stepCap:
+		x.fail(Finding{Kind: result.StepCap, limit: x.stepCap})
+	case l.level == obstructionFree && x.solo == nil && x.idle*unfairShare > x.Budget:
+		x.runSolo(l)
+	case patient:
+	case !x.restless && l.Spinning(x.Patience) && (x.dozeBehindAbsent(l) || x.setAside(l)):
+	case !x.fair && x.idle*unfairShare > x.Budget:
+		x.fair, x.fairSince = true, x.idle
+		x.releaseAll(stalled | frozen)
+		for _, other := range x.lanes {
+			other.passedOver = 0
+		}
+	case x.fair && x.idle-x.fairSince > x.Budget:
+		x.standstill(true)
+	}
+}
+
+func (x *Executor) runSolo(l *lane) {
+	x.addLanes()
+	for _, other := range x.lanes {
+		if other != l && other.State == sched.Live {
+			x.hold(other, frozen)
+		}
+	}
+	x.solo, l.Global = l, true
+}

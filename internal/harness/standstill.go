@@ -1,0 +1,175 @@
+package harness
+
+import (
+	"slices"
+
+	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/sched"
+	"github.com/chaos/chaos/oracle"
+)
+
+// mayWait asks the model whether all these calls have to wait.
+func (x *Executor) mayWait(lanes ...*lane) oracle.Answer {
+	var waiting []int
+	for _, l := range lanes {
+		if l.op == nil || !l.op.Signature.Waits {
+			return oracle.Illegal
+		}
+		if l.unopened {
+			x.open(l)
+		}
+		waiting = append(waiting, l.record)
+	}
+	return x.checker.MayWait(x.history, waiting)
+}
+
+// setAside lets a spinning call doze if the model requires it to wait, and reports whether it does.
+func (x *Executor) setAside(l *lane) bool {
+	if l.op == nil || !l.op.Signature.Waits || l.refusedAt == x.version {
+		return false
+	}
+	if l.Global = true; x.mayWait(l) == oracle.Illegal {
+		l.refusedAt = x.version
+		return false
+	}
+	l.excused, l.idle, l.worst, x.alone = l.Steps, 0, 0, 0
+	x.doze(l)
+	return true
+}
+
+// dozeBehindAbsent lets a spinner that promises nothing doze while a thread is dead or stalled.
+func (x *Executor) dozeBehindAbsent(l *lane) bool {
+	absent := l.level <= blocking && (x.disrupted || x.anyHeld())
+	if absent {
+		x.doze(l)
+	}
+	return absent
+}
+
+func (x *Executor) doze(l *lane) {
+	if !x.restless {
+		l.Doze()
+		x.rearranged = true
+	}
+}
+
+func (x *Executor) anyHeld() bool {
+	return slices.ContainsFunc(x.lanes, func(l *lane) bool { return l.State == sched.Live && l.holds&^joining != 0 })
+}
+
+// standstill decides what it means that no thread of the program gets anywhere:
+// none is ready, or they have been spinning under a fair schedule.
+func (x *Executor) standstill(spinning bool) {
+	if x.phase == settling {
+		x.run.Stop()
+		return
+	}
+	stuck := slices.DeleteFunc(slices.Clone(x.lanes[:x.env.Threads+1]), func(l *lane) bool {
+		return l.State != sched.Live || l.holds != 0
+	})
+	promised := slices.DeleteFunc(slices.Clone(stuck), func(l *lane) bool { return x.levelOf(l) <= blocking })
+	held := x.anyHeld()
+	absent := held || x.disrupted
+	switch {
+	case absent && x.wronglyStuck(promised, result.Blocked, spinning):
+	case held:
+		x.resumeOne()
+	case !absent && x.wronglyStuck(stuck, result.Deadlock, spinning):
+	default:
+		x.leave(stuck)
+	}
+}
+
+// levelOf is the level of a thread's call, even one that has taken no step.
+func (x *Executor) levelOf(l *lane) level {
+	switch {
+	case l.op == nil:
+		return blocking
+	case l.ID == 0:
+		return min(l.op.level, blocking)
+	}
+	return l.op.level
+}
+
+// wronglyStuck reports whether the model does not excuse the threads' wait, and acts on that.
+func (x *Executor) wronglyStuck(stuck []*lane, kind result.Kind, spinning bool) bool {
+	if len(stuck) == 0 {
+		return false
+	}
+	switch answer := x.mayWait(stuck...); {
+	case answer == oracle.Legal:
+		return false
+	case x.wakeAll():
+		// A dozer may hold a lock, or be about to time out.
+		x.restless = true
+		return true
+	case answer == oracle.Unknown:
+		x.fail(Finding{Kind: result.CheckBudget})
+		return true
+	}
+	// Blame the calls that are wrong by themselves, if there are any.
+	culprits := slices.DeleteFunc(slices.Clone(stuck), func(l *lane) bool { return x.mayWait(l) == oracle.Legal })
+	if len(culprits) == 0 {
+		culprits = stuck
+	}
+	if culprits = slices.DeleteFunc(slices.Clone(culprits), func(l *lane) bool { return x.levelOf(l) == unjudged }); len(culprits) == 0 {
+		return false
+	}
+	f := Finding{Kind: kind, Claim: oracle.Blocking}
+	if first := culprits[0]; x.levelOf(first) > blocking {
+		f.Claim = first.op.claim
+	}
+	if spinning {
+		f.Kind, f.Budgeted, f.cost, f.limit = result.Livelock, true, x.idle, x.Budget
+	}
+	x.refute(f, culprits)
+	return true
+}
+
+// wakeAll ends every doze, and reports whether there was one.
+func (x *Executor) wakeAll() (woke bool) {
+	for _, l := range x.lanes {
+		if l.State == sched.Live && l.Dozing() {
+			l.Wake()
+			woke, x.rearranged = true, true
+		}
+	}
+	return woke
+}
+
+// resumeOne ends the solo run, or else one stall.
+func (x *Executor) resumeOne() {
+	x.wakeAll()
+	if x.fairSince = x.idle; x.solo != nil {
+		x.releaseAll(frozen)
+		return
+	}
+	for _, l := range x.lanes {
+		if l.State == sched.Live && x.release(l, stalled|sleeping) {
+			return
+		}
+	}
+}
+
+// leave gives up on threads whose wait is no violation, and goes on to the drain.
+func (x *Executor) leave(stuck []*lane) {
+	if x.phase != racing {
+		x.run.Stop()
+		return
+	}
+	for _, l := range stuck {
+		l.left = true
+		x.stop(l)
+	}
+	x.progressed()
+}
+
+// stop ends a thread of the program for good. Its call stays pending.
+func (x *Executor) stop(l *lane) {
+	if l.record >= 0 {
+		x.hint(l)
+	}
+	l.Kill()
+	x.disrupted, x.rearranged = true, true
+	x.ended()
+}

@@ -1,0 +1,179 @@
+package harness
+
+import (
+	"math/bits"
+
+	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/sched"
+	"github.com/chaos/chaos/internal/trace"
+)
+
+// Tally sums up schedules. Merged in the order of the schedules, tallies give
+// the same sum however they were divided.
+type Tally struct {
+	Schedules int
+	Steps     int64
+	// Operations is indexed like the subject's.
+	Operations []result.Operation
+	// Fired counts the strikes of each rule, then of each armed failpoint.
+	Fired      []int64
+	Failpoints map[string]result.Failpoint
+	Counters   map[string]int64
+	Garbage    *result.Garbage
+	Penalties  []result.Penalty
+	// Goroutines is the most that a schedule left running, and GoroutineAt where one stood.
+	Goroutines  int
+	GoroutineAt sched.Position
+}
+
+// NewTally returns an empty tally.
+func NewTally(cfg Config) Tally {
+	return Tally{
+		Operations: make([]result.Operation, len(cfg.Subject.Ops)),
+		Fired:      make([]int64, len(cfg.Rules)+len(cfg.Armed)),
+		Failpoints: map[string]result.Failpoint{},
+		Counters:   map[string]int64{},
+	}
+}
+
+func (t *Tally) call(l *lane) {
+	if l.ID == 0 {
+		return
+	}
+	op := &t.Operations[l.op.index]
+	op.Calls++
+	op.Steps += int64(l.Steps)
+	op.Longest = max(op.Longest, l.Steps)
+	if l.worst > op.Worst {
+		if op.Worst, op.Bound = l.worst, l.worstLimit; l.budgeted {
+			op.Bound = 0
+		}
+	}
+	addTo(&op.Histogram, bits.Len(uint(l.Steps)), 1)
+}
+
+func addTo(histogram *[]int64, bucket int, count int64) {
+	for len(*histogram) <= bucket {
+		*histogram = append(*histogram, 0)
+	}
+	(*histogram)[bucket] += count
+}
+
+func (x *Executor) tallySchedule(left leftovers) {
+	t := &x.tally
+	t.Schedules++
+	t.Steps += int64(x.run.Steps)
+	for _, thread := range x.out.threads {
+		// The calls that refute a claim never return, but their steps are the worst seen.
+		if l := x.lane(thread); l.op != nil && x.out.Claim != "" {
+			t.call(l)
+		}
+	}
+	if heap := &x.run.Heap; len(heap.Nodes) > 0 {
+		t.Counters["nodes reused"] += int64(heap.Reused)
+		garbage := result.Garbage{Setting: x.garbageSetting(), Peak: left.peak, Left: left.retired + left.lost, Bound: left.bound}
+		if t.Garbage == nil || garbage.Peak > t.Garbage.Peak {
+			garbage.Series = trace.Garbage(x.run)
+		}
+		t.addGarbage(garbage)
+	}
+	t.addPenalties(left.penalties)
+	if len(left.goroutines) > t.Goroutines {
+		t.Goroutines, t.GoroutineAt = len(left.goroutines), position(left.goroutines[0])
+	}
+}
+
+func position(t *sched.Thread) sched.Position {
+	if t.Site == nil {
+		return sched.Position{}
+	}
+	return t.Site.Position
+}
+
+func (t *Tally) addGarbage(g result.Garbage) {
+	if t.Garbage == nil {
+		first := g
+		t.Garbage = &first
+	} else if g.Peak > t.Garbage.Peak {
+		t.Garbage.Peak, t.Garbage.Series = g.Peak, g.Series
+	}
+	t.Garbage.Left, t.Garbage.Bound = max(t.Garbage.Left, g.Left), max(t.Garbage.Bound, g.Bound)
+}
+
+func (t *Tally) addPenalties(penalties []result.Penalty) {
+	if weigh(penalties) > weigh(t.Penalties) {
+		t.Penalties = penalties
+	}
+}
+
+func weigh(penalties []result.Penalty) (weight int) {
+	for _, p := range penalties {
+		weight += 1 + p.Records + p.Pinned + p.InHand + p.Blocked
+	}
+	return weight
+}
+
+// TakeTally returns the sum of the Search schedules since it was last called.
+func (x *Executor) TakeTally() Tally {
+	t := x.tally
+	x.tally = NewTally(x.Config)
+	for _, op := range x.ops {
+		for _, site := range op.sites.Sites {
+			if site.Tally != (sched.Tally{}) {
+				t.Failpoints[site.Name()] = coverage(site)
+				site.Tally = sched.Tally{}
+			}
+		}
+	}
+	for name, count := range x.run.Counters {
+		t.Counters[name] += count
+	}
+	clear(x.run.Counters)
+	return t
+}
+
+func coverage(site *sched.Site) result.Failpoint {
+	f := result.Failpoint{Kind: site.Kind.String(), Hits: site.Hits, Kills: site.Kills, Stalls: site.Stalls}
+	if site.Kind != sched.Return {
+		f.File, f.Line = trace.File(site.File), site.Line
+	}
+	if site.Kind.CanFail() {
+		f.Won, f.Lost = site.Hits-site.Lost, site.Lost
+	}
+	return f
+}
+
+// Merge adds the tally of later schedules.
+func (t *Tally) Merge(later Tally) {
+	t.Schedules += later.Schedules
+	t.Steps += later.Steps
+	for i, op := range later.Operations {
+		sum := &t.Operations[i]
+		sum.Calls, sum.Steps, sum.Longest = sum.Calls+op.Calls, sum.Steps+op.Steps, max(sum.Longest, op.Longest)
+		if op.Worst > sum.Worst {
+			sum.Worst, sum.Bound = op.Worst, op.Bound
+		}
+		for bucket, count := range op.Histogram {
+			addTo(&sum.Histogram, bucket, count)
+		}
+	}
+	for i, count := range later.Fired {
+		t.Fired[i] += count
+	}
+	for name, f := range later.Failpoints {
+		sum := t.Failpoints[name]
+		f.Hits, f.Won, f.Lost = f.Hits+sum.Hits, f.Won+sum.Won, f.Lost+sum.Lost
+		f.Kills, f.Stalls = f.Kills+sum.Kills, f.Stalls+sum.Stalls
+		t.Failpoints[name] = f
+	}
+	for name, count := range later.Counters {
+		t.Counters[name] += count
+	}
+	if later.Garbage != nil {
+		t.addGarbage(*later.Garbage)
+	}
+	t.addPenalties(later.Penalties)
+	if later.Goroutines > t.Goroutines {
+		t.Goroutines, t.GoroutineAt = later.Goroutines, later.GoroutineAt
+	}
+}

@@ -1,0 +1,151 @@
+package harness
+
+import (
+	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/sched"
+	"github.com/chaos/chaos/internal/workload"
+	"github.com/chaos/chaos/oracle"
+)
+
+const (
+	// rivalSteps is the length of a schedule at which endless rivals stop all the same.
+	rivalSteps = 8 << 20
+	// rivalLead is how many calls rivals complete while their victim takes no step.
+	rivalLead = 64
+)
+
+// runMain is thread 0: it makes and fills the object, waits for the program's
+// threads, and reads the object back.
+func (x *Executor) runMain(t *sched.Thread) {
+	// The program's threads come first, so that no goroutine of the constructor's takes their numbers.
+	for range x.env.Threads {
+		x.run.Spawn(nil, x.worker)
+	}
+	main := x.lane(t)
+	workers := x.lanes[1:]
+	for _, l := range workers {
+		x.hold(l, joining)
+	}
+	x.construct(t)
+	for _, c := range x.Program.Calls[0] {
+		x.call(main, c)
+	}
+	x.phase, x.working, t.Global = racing, len(workers), true
+	for _, l := range workers {
+		l.Follow(t)
+		x.release(l, joining)
+	}
+	if x.working > 0 {
+		x.hold(main, joining)
+		t.Pause()
+	}
+	x.phase = draining
+	for _, l := range workers {
+		t.Follow(l.Thread)
+	}
+	x.finish(main)
+}
+
+func (x *Executor) construct(t *sched.Thread) {
+	t.Begin(x.aside)
+	if reset := x.Subject.Reset; reset != nil {
+		reset()
+	}
+	x.object = x.Subject.New(x.env)
+	x.phase = prefilling
+	if x.recorder != nil {
+		x.recorder.Root(x.object)
+	}
+	x.progressed()
+}
+
+func (x *Executor) runWorker(t *sched.Thread) {
+	l := x.lane(t)
+	calls := x.Program.Calls[t.ID]
+	for lap := 0; lap == 0 || len(calls) > 0 && x.stillRival(l); lap++ {
+		for _, c := range calls {
+			if lap > 0 && c.Value != 0 {
+				c.Value += lap * x.lapValues()
+			}
+			x.adopt(l)
+			x.call(l, c)
+		}
+	}
+	x.ended()
+}
+
+// lapValues is a round number above the values of one lap, so that the next lap's are new.
+func (x *Executor) lapValues() int {
+	round := 100
+	for round <= x.Program.Len() {
+		round *= 10
+	}
+	return round
+}
+
+func (x *Executor) stillRival(l *lane) bool {
+	victim := x.Program.Victim
+	return victim != 0 && victim != l.ID && x.lanes[victim].State == sched.Live &&
+		x.epoch-x.lanes[victim].epoch < rivalLead+2*x.env.Threads && x.run.Steps < rivalSteps
+}
+
+// adopt tells a thread of the deaths that nobody has been told of.
+func (x *Executor) adopt(l *lane) {
+	for adopt := x.Subject.Reclaim.Adopt; adopt != nil && x.adopted < len(x.dead); {
+		dead := x.dead[x.adopted]
+		x.adopted++
+		l.Global = true
+		l.Follow(dead.Thread)
+		l.Begin(x.aside)
+		adopt(x.object, l.ID, dead.ID)
+	}
+}
+
+func (x *Executor) finish(main *lane) {
+	if final := x.Subject.Final; final != nil && !x.disrupted {
+		x.demand(main.Thread, result.Invariant, func() error { return final(x.object) })
+	}
+	x.adopt(main)
+	if x.Mode != Scout || len(x.run.Finalizables) > 0 {
+		x.drain(main)
+	}
+	x.flush(main)
+	x.progressed()
+	if x.phase = settling; len(x.run.Threads) == x.env.Threads+1 {
+		x.run.Stop()
+	}
+}
+
+func (x *Executor) drain(main *lane) {
+	if x.Subject.Readback < 0 {
+		return
+	}
+	c := workload.Call{Op: x.Subject.Readback}
+	switch x.ops[c.Op].Signature.Readback {
+	case oracle.ReadOnce:
+		x.call(main, c)
+	case oracle.ReadEachKey:
+		x.keys = x.Program.KeysUsed(x.keys[:0])
+		for _, c.Key = range x.keys {
+			x.call(main, c)
+		}
+	case oracle.ReadUntilEmpty:
+		// No structure holds more items than there were calls.
+		for left := x.begun; left >= 0 && !x.call(main, c).Failed(); left-- {
+		}
+	}
+}
+
+func (x *Executor) flush(main *lane) {
+	flush := x.Subject.Reclaim.Flush
+	if flush == nil {
+		return
+	}
+	main.Begin(x.aside)
+	for _, l := range x.lanes[1 : x.env.Threads+1] {
+		if l.State == sched.Done {
+			flush(x.object, l.ID)
+		}
+	}
+	flush(x.object, 0)
+}
