@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/chaos/chaos/internal/config"
@@ -89,12 +88,7 @@ func (c *checker) plan(p *result.Plan) {
 	}
 	c.within("the number of calls in plan.calls", calls, 0, config.MaxCalls+config.MaxOps)
 	c.within("plan.keys", p.Keys, 0, config.MaxKeys)
-	c.count("plan.tick", int(p.Tick))
-	c.count("plan.patience", p.Patience)
-	c.within("plan.budget", p.Budget, 0, math.MaxInt32)
-	for _, thread := range p.Endless {
-		c.within("a thread in plan.endless", thread, 1, threads)
-	}
+	c.within("plan.victim", p.Victim, 0, threads)
 	for _, turn := range p.Turns {
 		c.within("a thread in plan.turns", turn[0], 0, config.MaxSteps)
 		c.within("a length in plan.turns", turn[2], 0, config.MaxSteps)
@@ -105,9 +99,6 @@ func (c *checker) plan(p *result.Plan) {
 	for _, strike := range p.Strikes {
 		c.within("a thread in plan.strikes", strike.Thread, 0, config.MaxSteps)
 		c.count("a point in plan.strikes", strike.Point)
-	}
-	for _, claim := range p.Claims {
-		oneOf(c, "claim", cmp.Or(claim, oracle.Blocking), oracle.Claims()...)
 	}
 	for _, step := range p.Path.Steps {
 		c.within("an entry of plan.path.steps", step, 0, len(p.Path.Names)-1)

@@ -1,0 +1,103 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/chaos/chaos/internal/config"
+	"github.com/chaos/chaos/internal/scenario"
+	"github.com/chaos/chaos/internal/session"
+	"github.com/chaos/chaos/internal/suggest"
+)
+
+// checkedFlag is a flag's value that is checked as it is set.
+type checkedFlag struct {
+	kind, text string
+	set        func(string) error
+}
+
+func (f *checkedFlag) Type() string   { return f.kind }
+func (f *checkedFlag) String() string { return f.text }
+
+func (f *checkedFlag) Set(text string) error {
+	f.text = text
+	return f.set(text)
+}
+
+func numberFlag(low, high int, store func(int)) *checkedFlag {
+	return &checkedFlag{kind: "N", set: func(text string) error {
+		value, err := scenario.ParseInt(text, low, high)
+		if err != nil {
+			return fmt.Errorf("it %w", err)
+		}
+		store(value)
+		return nil
+	}}
+}
+
+// textFlag refuses the empty text, which is what an unset shell variable gives.
+func textFlag(kind string, into *string) *checkedFlag {
+	return &checkedFlag{kind: kind, text: *into, set: func(text string) error {
+		if *into = text; text == "" {
+			return errors.New("it is empty")
+		}
+		return nil
+	}}
+}
+
+func seedFlag(into *uint64) *checkedFlag {
+	return &checkedFlag{kind: "N", text: strconv.FormatUint(*into, 10), set: func(text string) (err error) {
+		if *into, err = strconv.ParseUint(strings.ReplaceAll(text, "_", ""), 10, 64); err != nil {
+			return fmt.Errorf("it must be a whole number from 0 to %d", uint64(math.MaxUint64))
+		}
+		return nil
+	}}
+}
+
+// addSearchFlags adds the flags that shape a search, and sets their defaults.
+func addSearchFlags(cmd *cobra.Command, o *session.Options) {
+	o.Seed, o.Workers = session.DefaultSeed, min(runtime.GOMAXPROCS(0), config.MaxWorkers)
+	flags := cmd.Flags()
+	flags.Var(seedFlag(&o.Seed), "seed", "the seed that every choice comes from")
+	flags.Var(numberFlag(1, scenario.Unlimited, func(n int) { o.Schedules = n }), "schedules", "schedules to try per case")
+	flags.Var(numberFlag(1, config.MaxThreads, func(n int) { o.Threads = n }), "threads", "the most threads in a schedule")
+	flags.Var(numberFlag(1, config.MaxOps, func(n int) { o.Ops = n }), "ops", "the most calls per thread")
+	flags.Var(numberFlag(0, config.MaxSteps, func(n int) { o.Preemptions = &n }), "preemptions",
+		"the most preemptions in a schedule of an exhaustive search")
+	flags.Var(numberFlag(1, config.MaxWorkers, func(n int) { o.Workers = n }), "workers",
+		"schedules to run at once (default: the number of cores)")
+	flags.Var(&checkedFlag{kind: "NAME", set: func(text string) (err error) {
+		o.Strategy, err = suggest.Pick("strategy", text, config.Strategies())
+		return err
+	}}, "strategy", strings.Join(config.Strategies(), ", "))
+	completeFlag(cmd, "strategy", completeFrom(config.Strategies()))
+	for _, name := range []string{"seed", "schedules", "threads", "ops", "preemptions", "workers"} {
+		completeFlag(cmd, name, cobra.NoFileCompletions)
+	}
+}
+
+// addCaseFlags adds the flags of the commands that take scenarios.
+func addCaseFlags(cmd *cobra.Command, o *session.Options) {
+	cmd.Flags().Var(textFlag("NAME", &o.Case), "case", "run only the cases with this name, or else with this subject")
+	cmd.Flags().BoolVar(&o.Native, "native", false, "run on real goroutines; judges safety only, and cannot replay")
+	completeFlag(cmd, "case", completeCases)
+}
+
+// addOutputFlags adds the flags that say where a result goes, and checks their
+// paths before the command runs.
+func addOutputFlags(cmd *cobra.Command, o *session.Output) {
+	flags := cmd.Flags()
+	flags.Var(textFlag("DIR", &o.Dir), "out", "save result.json and every failure file in this folder")
+	flags.BoolVar(&o.JSON, "json", false, "print the result as JSON")
+	flags.Var(textFlag("FILE", &o.HTML), "html", "write a self-contained HTML report")
+	flags.Var(textFlag("FILE", &o.JUnit), "junit", "write a JUnit XML report")
+	flags.Var(textFlag("FILE", &o.Markdown), "markdown", "write a Markdown summary")
+	completeFlag(cmd, "out", cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs))
+	cmd.PreRunE = func(*cobra.Command, []string) error { return o.Prepare() }
+}
