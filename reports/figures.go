@@ -2,7 +2,9 @@ package reports
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
@@ -76,21 +78,36 @@ func tallies(c *result.Case) (phrases []string) {
 	return phrases
 }
 
-func garbagePhrase(g *result.Garbage) string {
+func garbagePhrases(g *result.Garbage) []string {
+	if g == nil || g.Peak+g.Left == 0 {
+		return nil
+	}
 	text := "garbage: at most " + result.Plural(g.Peak, "node")
 	if g.Bound > 0 {
 		text += " (bound " + result.Number(g.Bound) + ")"
 	}
-	return text + ", " + result.Number(g.Left) + " left"
+	return []string{text + ", " + result.Number(g.Left) + " left"}
 }
 
-func penaltySentence(p result.Penalty) string {
-	return fmt.Sprintf("T%d, lost at %s, costs %s, %s pinned, %d in hand and %s blocked.", p.Thread, p.At,
-		result.Plural(p.Records, "record"), result.Plural(p.Pinned, "node"), p.InHand, result.Plural(p.Blocked, "thread"))
+// penaltyPhrases says what each lost thread cost, if anything.
+func penaltyPhrases(penalties []result.Penalty) (phrases []string) {
+	for _, p := range penalties {
+		var costs []string
+		add := func(n int, noun, fate string) {
+			if n > 0 {
+				costs = append(costs, result.Plural(n, noun)+" "+fate)
+			}
+		}
+		add(p.Records, "record", "abandoned")
+		add(p.Pinned, "node", "pinned")
+		add(p.InHand, "node", "in hand")
+		add(p.Blocked, "thread", "blocked")
+		if costs != nil {
+			phrases = append(phrases, fmt.Sprintf("penalty of T%d, lost at %s: %s", p.Thread, p.At, strings.Join(costs, ", ")))
+		}
+	}
+	return phrases
 }
-
-// costly reports whether a thread's loss held any memory up.
-func costly(p result.Penalty) bool { return p.Records+p.Pinned+p.InHand > 0 }
 
 // provenance says where a failure came from.
 func provenance(c *result.Case, f *result.Failure) (phrases []string) {
@@ -99,7 +116,7 @@ func provenance(c *result.Case, f *result.Failure) (phrases []string) {
 			result.Plural(f.Original.Threads, "thread"), result.Plural(f.Original.Ops, "operation")))
 	}
 	unit := "schedule"
-	if c.Native {
+	if c.Native || f.Native {
 		unit = "native run"
 	}
 	if f.Schedule > 0 {
@@ -141,6 +158,9 @@ func garbageRows(cases []result.Case) (align string, rows [][]string) {
 		if len(c.Penalties) == 0 {
 			rows = append(rows, row)
 		}
+	}
+	if !slices.ContainsFunc(cases, func(c result.Case) bool { return len(c.Penalties) > 0 }) {
+		rows[0] = rows[0][:slices.Index(rows[0], "lost")]
 	}
 	return "llrrrlrrrr", rows
 }

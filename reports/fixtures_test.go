@@ -63,6 +63,7 @@ func (s *script) whole(thread int, call, returned string) {
 func violation(subject string, kind result.Kind, reason string, s *script) result.Case {
 	return result.Case{
 		Scenario: "demo", Name: subject, Subject: subject, Expect: oracle.Pass, Verdict: kind.Verdict(), Kind: kind, Schedules: 3,
+		Rerun: []string{"chaos", "run", "demo", "--case", subject, "--seed", "1", "--trace"},
 		Failure: &result.Failure{
 			Seed: 1, Schedule: 3, Verdict: kind.Verdict(), Kind: kind, Reason: reason, Digest: "51ab", Trace: &s.Trace,
 			Size: result.Size{Threads: 2, Ops: 2}, Original: result.Size{Threads: 3, Ops: 12},

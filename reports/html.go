@@ -105,7 +105,7 @@ func caseViewOf(c *result.Case) caseView {
 		v.Notes = append([]string{nativeNote}, c.Notes...)
 	}
 	add := func(title string, f *result.Failure) {
-		v.Stories = append(v.Stories, storyView{title, f.Details, provenance(c, f), commandFor(c, f, nil), f.Trace})
+		v.Stories = append(v.Stories, storyView{title, f.Details, provenance(c, f), commandFor(c, f), f.Trace})
 	}
 	if c.Failure != nil {
 		add("", c.Failure)

@@ -43,14 +43,17 @@ func (s status) good() bool { return s == passed || s == caught }
 
 // headline is the sentence that follows a case's status.
 func headline(c *result.Case) string {
-	subject := cmp.Or(c.Subject, c.Name)
-	if c.Name != "" && c.Name != subject {
-		subject = c.Name + ": " + subject
+	who := cmp.Or(c.Name, c.Subject)
+	switch {
+	case !strings.Contains(who, c.Subject):
+		who += ": " + c.Subject
+	case who != c.Subject && c.Verdict != oracle.Inconclusive:
+		who += ":"
 	}
-	if c.Verdict == oracle.Inconclusive {
-		subject += ":"
+	if c.Verdict == oracle.Inconclusive && c.Failure == nil {
+		who += ":"
 	}
-	return subject + " " + finding(c)
+	return who + " " + finding(c)
 }
 
 // finding is a headline without its subject.
@@ -161,22 +164,16 @@ func ReplayCommand(file string) string {
 	return shell([]string{"chaos", "replay", file})
 }
 
-// commandFor returns the zero command if there is none. Rerun may be nil.
-func commandFor(c *result.Case, f *result.Failure, rerun func(result.Case) []string) command {
-	var words []string
+// commandFor returns the zero command if there is none.
+func commandFor(c *result.Case, f *result.Failure) command {
 	switch {
-	case f == nil || c.Native:
+	case f == nil || c.Native || f.Native:
 	case f.File != "":
 		return command{"replay", ReplayCommand(f.File)}
-	case rerun != nil:
-		words = rerun(*c)
-	case f == c.Failure && f.Origin == nil && c.Scenario != "" && c.Progress == "":
-		words = []string{"chaos", "run", c.Scenario, "--case", c.Name, "--seed", strconv.FormatUint(f.Seed, 10), "--trace"}
+	case len(c.Rerun) > 0:
+		return command{"trace", shell(c.Rerun)}
 	}
-	if len(words) == 0 {
-		return command{}
-	}
-	return command{"trace", shell(words)}
+	return command{}
 }
 
 // scenarios splits cases into runs that share a scenario.

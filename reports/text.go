@@ -2,7 +2,6 @@ package reports
 
 import (
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/chaos/chaos/internal/result"
@@ -17,9 +16,6 @@ type TextOptions struct {
 	// Replay says that the cases ran saved failures again, so that a pass means
 	// only that one schedule no longer fails.
 	Replay bool
-	// TraceCommand, if set, gives the unquoted words of the command that shows
-	// the trace of a case whose failure was not saved.
-	TraceCommand func(result.Case) []string
 }
 
 // Indents of what stands under a headline.
@@ -133,9 +129,9 @@ func (p *printer) brief(c *result.Case, s status) {
 		p.class(c)
 		p.phrases(briefIndent, faint, coverage(c))
 	}
-	if c.Garbage != nil && !p.tabulated {
-		p.paragraph(briefIndent, faint, garbagePhrase(c.Garbage))
-		p.penalties(briefIndent, c.Penalties)
+	if !p.tabulated {
+		p.phrases(briefIndent, faint, garbagePhrases(c.Garbage))
+		p.phrases(briefIndent, faint, penaltyPhrases(c.Penalties))
 	}
 	if c.Native {
 		p.paragraph(briefIndent, faint, nativeNote)
@@ -151,6 +147,8 @@ func (p *printer) class(c *result.Case) {
 		}
 	}
 	p.phrases(briefIndent, normal, classes)
+	// One command shows all the witnesses that were not saved.
+	var unsaved *result.Failure
 	for _, w := range c.Witnesses {
 		if w.Failure == nil {
 			continue
@@ -161,8 +159,11 @@ func (p *printer) class(c *result.Case) {
 			p.blank()
 		} else if w.Failure.File != "" {
 			p.command(briefIndent+2, c, w.Failure)
+		} else {
+			unsaved = w.Failure
 		}
 	}
+	p.command(briefIndent, c, unsaved)
 }
 
 func witnessSentence(w result.Witness) string {
@@ -188,26 +189,18 @@ func (p *printer) story(c *result.Case, f *result.Failure) {
 		}
 	}
 	if f.Trace != nil {
-		p.penalties(storyIndent, f.Trace.Penalties)
+		p.phrases(storyIndent, normal, penaltyPhrases(f.Trace.Penalties))
 	}
 	p.blank()
 	p.phrases(storyIndent, faint, provenance(c, f))
-	if c.Native {
+	if c.Native || f.Native {
 		p.paragraph(storyIndent, normal, nativeNote)
 	}
 	p.command(storyIndent, c, f)
 }
 
-func (p *printer) penalties(indent int, penalties []result.Penalty) {
-	if slices.ContainsFunc(penalties, costly) {
-		for _, penalty := range penalties {
-			p.paragraph(indent, normal, penaltySentence(penalty))
-		}
-	}
-}
-
 func (p *printer) command(indent int, c *result.Case, f *result.Failure) {
-	if command := commandFor(c, f, p.options.TraceCommand); command.Line != "" {
+	if command := commandFor(c, f); command.Line != "" {
 		p.line(spaces(indent) + p.paint(faint, command.Label+":") + " " + p.paint(cyan, command.Line))
 	}
 }

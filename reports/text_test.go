@@ -116,7 +116,7 @@ func TestCommandsSurviveTheShell(t *testing.T) {
 	require.NoError(t, err)
 	for _, name := range []string{"plain/name", "two words", "it's", "", "*", "~", "a;b", "é", "-\x01", attack} {
 		c := floyd()
-		c.Name = name
+		c.Rerun[4] = name
 		_, command, found := strings.Cut(text(t, resultOf(c), reports.TextOptions{}), "trace: ")
 		require.True(t, found)
 		command, _, _ = strings.Cut(command, "\n")
@@ -125,9 +125,4 @@ func TestCommandsSurviveTheShell(t *testing.T) {
 		assert.Equal(t, []string{"run", "demo", "--case", name, "--seed", "1", "--trace", ""}, strings.Split(string(words), "\x00"))
 	}
 	assert.Equal(t, "chaos replay './-a b.json'", reports.ReplayCommand("-a b.json"))
-}
-
-func TestTheCallerMayWordTheTraceCommand(t *testing.T) {
-	options := reports.TextOptions{TraceCommand: func(c result.Case) []string { return []string{"again", c.Name + "!"} }}
-	assert.Contains(t, text(t, resultOf(floyd()), options), "trace: again 'cycle/floyd!'\n")
 }
