@@ -1,4 +1,4 @@
-about: A link between tortoise and hare is turned back, and traps them on different cycles.
+about: One link is turned back, and traps tortoise and hare on two cycles.
 schedules: 2000
 options: {min-lead: 4, max-lead: 8, min-loop: 2, max-loop: 3}
 faults:

@@ -1,19 +1,23 @@
 about: A random scheduler hides starvation and livelock. Threads that move in step show them.
-schedules: 500
-program: [[increment, increment, increment], [increment, increment, increment], [increment, increment, increment]]
+subject: counter/cas
+threads: 3
+schedules: 1000
+claim: wait-free
+strategy: lockstep
 cases:
   - name: cas, random
-    subject: counter/cas
-    claim: wait-free
     strategy: random
   - name: cas, lockstep
-    subject: counter/cas
-    claim: wait-free
-    strategy: lockstep
+    jitter: 0
+    schedules: 20000
     expect: progress
+  - name: cas, lockstep, jitter 1
+    jitter: 1
+  - name: cas, lockstep, jitter 4
+    jitter: 4
   - name: fetch-add, lockstep
     subject: counter/fetch-add
-    strategy: lockstep
+    jitter: 0
   - name: llsc, random
     subject: counter/llsc
     claim: blocking
@@ -21,5 +25,5 @@ cases:
   - name: llsc, lockstep
     subject: counter/llsc
     claim: blocking
-    strategy: lockstep
+    jitter: 0
     expect: progress
