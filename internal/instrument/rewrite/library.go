@@ -113,7 +113,8 @@ func anyOf(patterns ...string) *regexp.Regexp {
 // These match the full names of functions and methods.
 var (
 	fatal = anyOf(`(os|syscall)\.Exit`, `log\.(Logger\.)?Fatal\w*`)
-	quiet = anyOf(`log\.(Logger\.)?(Print|Panic|Output)\w*`, `log/slog\.(Logger\.)?(Debug|Info|Warn|Error|Log|LogAttrs)(Context)?`)
+	quiet = anyOf(`log\.(Logger\.)?(Print|Panic|Output)\w*`, `log/slog\.(Logger\.)?(Debug|Info|Warn|Error|Log|LogAttrs)(Context)?`,
+		`log/slog\.(JSON|Text)Handler\.Handle`)
 
 	refused = anyOf(
 		`os\.(\w+|(File|Root|Process)\.\w+)`, `os/exec\.Cmd\.(Run|Start|Wait|\w*Output)`, `os/signal\.Notify\w*`, `syscall\.\w+`,
@@ -126,7 +127,7 @@ var (
 	)
 	excused = anyOf(
 		`(os|syscall)\.(Get\w+|LookupEnv|Environ|Expand\w*|Is\w+|Hostname|TempDir|User\w+Dir|NewSyscallError|Executable)`,
-		`os\.File\.(Name|Fd)`, `syscall\.\w+(From|To)\w+`, `net\.\w+\.(LocalAddr|RemoteAddr|Addr)`,
+		`os\.File\.(Name|Fd|Sync)`, `syscall\.\w+(From|To)\w+`, `net\.\w+\.(LocalAddr|RemoteAddr|Addr)`,
 	)
 	// printing is refused only if the file is neither standard output nor standard error.
 	printing = anyOf(`os\.File\.(Write|WriteString)`)

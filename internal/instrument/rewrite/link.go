@@ -128,7 +128,7 @@ func (r *rewriter) linked(f *ast.FuncDecl, l *link) string {
 		}
 	}
 	// Directives such as go:noescape stand before the declaration, and belong to the bodiless one.
-	return fmt.Sprintf("func %s(%s) %s\n//go:linkname %[1]s %[4]s\n%[5]sfunc %[6]s(%[2]s) %[3]s { %[7]s }%[8]s",
+	return fmt.Sprintf("func %s(%s) %s\n//go:linkname %[1]s %[4]s\n//go:nocheckptr\n%[5]sfunc %[6]s(%[2]s) %[3]s { %[7]s }%[8]s",
 		native, declared, results, l.target, r.lineOf(f.Pos()), f.Name.Name, body, r.lineOf(f.End()))
 }
 

@@ -128,7 +128,7 @@ func (r *rewriter) pointerTo(x ast.Expr, path string, pointer bool) string {
 // dynamic renders a method value whose hook, if any, is found as the program runs.
 func (r *rewriter) dynamic(e *ast.SelectorExpr, selection *types.Selection) string {
 	receiver := r.receiver(e.X, selection)
-	if is[*types.Struct](r.typeOf(e.X)) && r.Info.Types[e.X].Addressable() {
+	if _, ok := r.typeOf(e.X).Underlying().(*types.Struct); ok && r.Info.Types[e.X].Addressable() {
 		receiver = "&" + receiver
 	}
 	method := r.replacing(e, e.X, r.hook("Receiver", receiver))

@@ -106,7 +106,7 @@ func (l At) newScope(t *sched.Thread, parent context.Context) *scope {
 		s.end(err, Cause(parent), mark(t))
 	case outer != nil:
 		outer.followers = append(outer.followers, &follower{s.end})
-	case !stateOf[struct{}](t, wordOf(done)).older:
+	case !stateOf(t, done).older:
 		Go(s.label, func() { s.watch(parent) })
 	}
 	return s

@@ -46,7 +46,7 @@ func occupy(t *sched.Thread) *snapshot.Snapshot {
 	if !lease.begun {
 		tenant.Lock()
 		lease.begun = true
-		afterSchedule(t.Run, func() {
+		t.Run.Defer(func() {
 			defer tenant.Unlock()
 			lease.Restore()
 		})

@@ -61,7 +61,7 @@ func (o Once) Do(f func()) {
 // finish marks the Once done until the schedule ends.
 func (o Once) finish(t *sched.Thread) {
 	o.done().Store(true)
-	afterSchedule(t.Run, func() { o.done().Store(false) })
+	t.Run.Defer(func() { o.done().Store(false) })
 }
 
 const onceLabel = "once@sync"

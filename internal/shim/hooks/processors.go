@@ -22,22 +22,26 @@ func Pins() struct{} {
 	return struct{}{}
 }
 
-func fixedMachine() bool { return inRun() != nil || initialising() && !pinning.Load() }
+// seeming returns the count of processors that the caller is told, in place of the real one.
+func seeming(actual int) int {
+	switch {
+	case !Seeded():
+		return actual
+	case inRun() == nil && pinning.Load():
+		return max(actual, processors)
+	}
+	return processors
+}
 
 // NumCPU is runtime.NumCPU.
-func NumCPU() int {
-	if fixedMachine() {
-		return processors
-	}
-	return runtime.NumCPU()
-}
+func NumCPU() int { return seeming(runtime.NumCPU()) }
 
 // GOMAXPROCS is runtime.GOMAXPROCS.
 func GOMAXPROCS(n int) int {
-	if inRun() != nil || n <= 0 && fixedMachine() {
-		return processors
+	if n > 0 && inRun() == nil {
+		return runtime.GOMAXPROCS(n)
 	}
-	return runtime.GOMAXPROCS(n)
+	return seeming(runtime.GOMAXPROCS(0))
 }
 
 // processor is one that a thread can pin itself to.
@@ -47,9 +51,6 @@ type processor struct {
 }
 
 var machines = sched.NewLocal[[processors]processor]()
-
-// usable keeps processor numbers within any table that initialisation has sized.
-var usable = min(processors, runtime.GOMAXPROCS(0), runtime.NumCPU())
 
 func pinnedBy(machine []processor, t *sched.Thread) int {
 	return slices.IndexFunc(machine, func(p processor) bool { return p.thread == t })
@@ -61,13 +62,13 @@ func (l At) ProcPin() int {
 	if t == nil {
 		return 0
 	}
-	machine := machines.In(t.Run)[:usable]
+	machine := machines.In(t.Run)[:]
 	id := pinnedBy(machine, t)
 	if id < 0 {
 		free := condition(func() bool { return pinnedBy(machine, nil) >= 0 })
 		t.Await(string(l), sched.Other, unsafe.Pointer(&machine[0]), free)
 		say(t, "procPin")
-		if id = t.ID % usable; machine[id].thread != nil {
+		if id = t.ID % processors; machine[id].thread != nil {
 			id = pinnedBy(machine, nil)
 		}
 		machine[id].thread = t
@@ -84,7 +85,7 @@ func (l At) ProcUnpin() {
 	if t == nil {
 		return
 	}
-	machine := machines.In(t.Run)[:usable]
+	machine := machines.In(t.Run)[:]
 	id := pinnedBy(machine, t)
 	if id < 0 {
 		fatal(t, "runtime: procUnpin without procPin")

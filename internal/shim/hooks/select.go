@@ -2,7 +2,6 @@ package hooks
 
 import (
 	"reflect"
-	"unsafe"
 
 	"github.com/chaos/chaos/internal/atom"
 	"github.com/chaos/chaos/internal/sched"
@@ -10,92 +9,6 @@ import (
 
 // Rewritten code keeps its receives and selects. In a run they work on proxies:
 // real channels, of which the one whose offer was taken is made ready.
-
-// Make marks a channel that has just been made.
-func Make[C any](ch C) C {
-	if t := inRun(); t != nil {
-		register(t, wordOf(ch), reflect.ValueOf(ch).Cap())
-	}
-	return ch
-}
-
-func register(t *sched.Thread, address unsafe.Pointer, capacity int) *channel {
-	c := channels.of(t, address)
-	c.address, c.capacity = address, capacity
-	return c
-}
-
-// stateOf returns the state of the channel of T at address, or nil for a nil channel.
-func stateOf[T any](t *sched.Thread, address unsafe.Pointer) *channel {
-	if address == nil {
-		return nil
-	}
-	if c := channels.find(t, address); c != nil {
-		return c
-	}
-	return adopt(t, channelAt[T](address))
-}
-
-func channelAt[T any](address unsafe.Pointer) chan T { return *(*chan T)(unsafe.Pointer(&address)) }
-
-const outsider = "a channel that a goroutine or a timer outside the run uses"
-
-// adopt borrows the contents of a channel that was made outside the run.
-func adopt[T any](t *sched.Thread, ch chan T) *channel {
-	c := register(t, wordOf(ch), cap(ch))
-	c.older = true
-	var borrowed []T
-	if cap(ch) > 0 {
-		occupy(t)
-		afterSchedule(t.Run, func() {
-			for _, value := range borrowed {
-				if !trySend(ch, value) {
-					return
-				}
-			}
-		})
-	}
-	for {
-		select {
-		case value, open := <-ch:
-			if !open {
-				if c.closed, borrowed = new(moment), nil; len(c.buffer) > 0 {
-					Refuse("a channel that was closed outside the run with values still in it")
-				}
-				return c
-			}
-			if len(borrowed) == cap(ch) {
-				Refuse(outsider)
-				return c
-			}
-			borrowed = append(borrowed, value)
-			c.buffer = append(c.buffer, message{value: value})
-			c.sent++
-		default:
-			return c
-		}
-	}
-}
-
-func trySend[T any](ch chan T, value T) bool {
-	select {
-	case ch <- value:
-		return true
-	default:
-		return false
-	}
-}
-
-// refuseOutsider ends the schedule if a real goroutine is waiting to receive from ch.
-func refuseOutsider[T any](ch chan T, value T) {
-	if trySend(ch, value) {
-		select {
-		case <-ch:
-		default:
-			Refuse(outsider)
-		}
-	}
-}
 
 // Selection is a select statement in a run. It is nil outside one.
 type Selection struct {
@@ -143,7 +56,7 @@ func ReceiveCase[T any](s *Selection, ch <-chan T) <-chan T {
 	if s == nil {
 		return ch
 	}
-	proxy, o := make(chan T, 1), &offer{on: stateOf[T](s.t, wordOf(ch))}
+	proxy, o := make(chan T, 1), &offer{on: stateOf(s.t, ch)}
 	o.settle = func() {
 		if o.closed {
 			close(proxy)
@@ -170,9 +83,10 @@ func (to Sender[T]) Of(value T) (chan<- T, T) {
 	if to.s == nil {
 		return to.ch, value
 	}
-	proxy, o := make(chan T, 1), &offer{on: stateOf[T](to.s.t, wordOf(to.ch)), send: true, value: value}
+	proxy, o := make(chan T, 1), &offer{on: stateOf(to.s.t, to.ch), send: true, value: value}
 	if o.on != nil && o.on.older && o.on.closed == nil {
-		refuseOutsider(channelAt[T](o.on.address), value)
+		copied := value // so that value stays on the stack outside a run
+		refuseOutsider(bothWays(to.ch), reflect.ValueOf(&copied).Elem())
 	}
 	proxy <- value
 	o.settle = func() {
@@ -206,7 +120,7 @@ func Close[T any](label string, ch chan<- T) {
 		close(ch)
 		return
 	}
-	c := stateOf[T](t, wordOf(ch))
+	c := stateOf(t, ch)
 	if !observing {
 		t.Step(label, sched.Close, wordOf(ch))
 	}
@@ -224,13 +138,14 @@ func Close[T any](label string, ch chan<- T) {
 }
 
 // Len is len.
-func Len[C ~chan T | ~<-chan T | ~chan<- T, T any](label string, ch C) int {
-	atom.Step(label, sched.Load, wordOf(ch))
+func Len(label string, ch any) int {
+	native := reflect.ValueOf(ch)
+	atom.Step(label, sched.Load, native.UnsafePointer())
 	t := inRun()
-	if t == nil || wordOf(ch) == nil {
-		return len(ch)
+	if t == nil || native.IsNil() {
+		return native.Len()
 	}
-	length := len(stateOf[T](t, wordOf(ch)).buffer)
+	length := len(stateOf(t, ch).buffer)
 	if t.Tracing() && sched.Observing() == nil {
 		t.Show(sched.Outcome{New: length})
 	}

@@ -1,0 +1,3 @@
+module github.com/chaos/chaos/probe/testdata/foreign
+
+go 1.26

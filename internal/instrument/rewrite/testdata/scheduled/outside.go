@@ -1,0 +1,57 @@
+package main
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"log"
+	"os"
+	"strings"
+	"sync"
+
+	"github.com/pingcap/failpoint"
+
+	"github.com/chaos/chaos/probe/testdata/scheduled/native"
+)
+
+var exit = os.Exit
+
+// journal takes a lock while its logger holds a real one.
+type journal struct {
+	sync.Mutex
+	lines int
+}
+
+func (j *journal) Write(p []byte) (int, error) {
+	j.Lock()
+	defer j.Unlock()
+	j.lines++
+	return len(p), nil
+}
+
+func init() {
+	expect("file", "refused os.ReadFile in outside.go", func() any { _, err := os.ReadFile("go.mod"); return err })
+	expect("reader", "refused (*os.File).Read in outside.go", func() any { _, err := io.Reader(os.Stdin).Read(nil); return err })
+	expect("buffered reader", "refused bufio.NewReader on *os.File in outside.go", func() any { return bufio.NewReader(os.Stdin) })
+	expect("assembly", "refused assembly function native.Nothing in outside.go", func() any { native.Nothing(); return nil })
+	expect("markers", "ok", func() any {
+		failpoint.Inject("before-commit", func() { panic("not armed") })
+		failpoint.InjectCall("with-arguments", 1)
+		failpoint.Eval("example.com/path/evaluated")
+		return "ok"
+	})
+	expect("exit", "panic os.Exit(3)", func() any { exit(3); return nil })
+	expect("fatal", "panic log.Fatalf: 1 left", func() any { log.Fatalf("%d left", 1); return nil })
+	expect("harmless", "ok", func() any {
+		fmt.Fprint(os.Stdout, "")
+		os.Stderr.WriteString(os.Getenv("NO SUCH VARIABLE"))
+		io.Copy(io.Discard, strings.NewReader("text"))
+		return "ok"
+	})
+	expect("logging", "2", func() any {
+		j := new(journal)
+		logger := log.New(j, "", 0)
+		twice(func() { logger.Println("line") })
+		return j.lines
+	})
+}
