@@ -145,18 +145,6 @@ func (b *browser) testCases(t *testing.T) {
 	assert.Equal(t, []string{"not lock-free (push): T2 spins forever after T1 dies"}, b.texts(t, ".tabs button"))
 }
 
-func pinned() result.Case {
-	c, s := garbage()[1], newScript(1)
-	s.Pictures = []result.Picture{{Roots: []result.Link{{Name: "head", To: "n1"}}, Nodes: []result.Node{
-		{Name: "n0", State: result.Retired}, {Name: "n1", Links: []result.Link{{Name: "next", To: "n2", Marked: true}}},
-		{Name: "n2", State: result.Freed}, {Name: "r0", Links: []result.Link{{Name: "hazards[0]", To: "n0"}, {Name: "next", To: "r9"}}},
-	}}}
-	s.Garbage, s.Penalties = []result.Sample{{Step: 1, Nodes: 1}, {Step: 2, Nodes: 30}}, c.Penalties
-	s.whole(1, "write(1)", "")
-	c.Failure.Trace = &s.Trace
-	return c
-}
-
 func (b *browser) testHazards(t *testing.T) {
 	b.open(t, resultOf(pinned()))
 	assert.Equal(t, []string{"marked", "pins"}, b.texts(t, ".link text"))

@@ -109,6 +109,46 @@ func penaltyPhrases(penalties []result.Penalty) (phrases []string) {
 	return phrases
 }
 
+// unfreedPhrases names the nodes that end a trace retired, and the records that point to them.
+func unfreedPhrases(t *result.Trace) (phrases []string) {
+	if len(t.Pictures) == 0 {
+		return nil
+	}
+	nodes := t.Pictures[len(t.Pictures)-1].Nodes
+	guards := map[string]string{}
+	for _, node := range nodes {
+		for _, link := range node.Links {
+			if strings.HasPrefix(node.Name, "r") {
+				guards[link.To] = ", pinned by " + node.Name + "." + link.Name
+			}
+		}
+	}
+	for _, node := range nodes {
+		if node.State == result.Retired {
+			phrases = append(phrases, node.Name+guards[node.Name])
+		}
+	}
+	if len(phrases) > 0 {
+		phrases[0] = "retired and never freed: " + phrases[0]
+	}
+	return phrases
+}
+
+// witnesses leaves out those that only repeat the witness against a weaker claim,
+// which refutes the stronger one too.
+func witnesses(c *result.Case) []result.Witness {
+	return slices.DeleteFunc(slices.Clone(c.Witnesses), func(w result.Witness) bool {
+		return w.Failure == nil || w.Failure.Claim != w.Claim && slices.ContainsFunc(c.Witnesses, func(other result.Witness) bool {
+			return other.Claim == w.Failure.Claim && slices.Equal(other.Operations, w.Operations)
+		})
+	})
+}
+
+func witnessSentence(w result.Witness) string {
+	why := strings.TrimPrefix(w.Failure.Reason, "is not "+string(w.Failure.Claim)+": ")
+	return "not " + string(w.Claim) + " (" + strings.Join(w.Operations, ", ") + "): " + why
+}
+
 // provenance says where a failure came from.
 func provenance(c *result.Case, f *result.Failure) (phrases []string) {
 	if f.Original.Ops > f.Ops || f.Original.Threads > f.Threads {

@@ -170,6 +170,23 @@ func garbage() []result.Case {
 	return []result.Case{hazard, epoch}
 }
 
+// pinned returns a leak whose trace has a record that pins a retired node.
+func pinned() result.Case {
+	c, s := garbage()[1], newScript(1)
+	s.Pictures = []result.Picture{{Roots: []result.Link{{Name: "head", To: "n1"}}, Nodes: []result.Node{
+		{Name: "n0", State: result.Retired}, {Name: "n1", Links: []result.Link{{Name: "next", To: "n2", Marked: true}}},
+		{Name: "n2", State: result.Freed}, {Name: "r0", Links: []result.Link{{Name: "hazards[0]", To: "n0"}, {Name: "next", To: "r9"}}},
+	}}}
+	s.Garbage, s.Penalties = []result.Sample{{Step: 1, Nodes: 1}, {Step: 2, Nodes: 30}}, c.Penalties
+	for value := range 6 {
+		s.whole(1, fmt.Sprintf("write(%d)", value), "")
+	}
+	s.add(result.StepEvent, 0, "load r0.hazards[0] = n0", 50).Call = -1
+	s.add(result.StepEvent, 0, "free n2", 51).Call = -1
+	c.Failure.Trace = &s.Trace
+	return c
+}
+
 func schedulers() []result.Case {
 	random, lockstep := pass("counter/cas"), pass("counter/cas")
 	lockstep.Name, lockstep.Strategy, lockstep.Exhausted = "in lockstep", "lockstep", true
@@ -179,7 +196,10 @@ func schedulers() []result.Case {
 func classified() result.Case {
 	c, witness := pass("set/lazy"), livelock().Failure
 	c.Progress, c.Operations[0].Progress, c.Operations[1].Progress = "blocking", "blocking", "wait-free"
-	c.Witnesses = []result.Witness{{Claim: oracle.LockFree, Operations: []string{"push"}, Failure: witness}}
+	witness.Claim = oracle.LockFree
+	for _, claim := range []oracle.Claim{oracle.WaitFree, oracle.LockFree} {
+		c.Witnesses = append(c.Witnesses, result.Witness{Claim: claim, Operations: []string{"push"}, Failure: witness})
+	}
 	return c
 }
 

@@ -110,10 +110,8 @@ func caseViewOf(c *result.Case) caseView {
 	if c.Failure != nil {
 		add("", c.Failure)
 	}
-	for _, w := range c.Witnesses {
-		if w.Failure != nil {
-			add(witnessSentence(w), w.Failure)
-		}
+	for _, w := range witnesses(c) {
+		add(witnessSentence(w), w.Failure)
 	}
 	return v
 }

@@ -14,9 +14,11 @@ const (
 	// threads share one lane, and each row names its thread.
 	minLane, maxLane = 12, 34
 	// lastLane is the room that the last lane is sure to get, if it needs it.
-	lastLane = 40
+	lastLane = 48
 	maxWhere = 22
 	maxName  = 12
+	// maxLoops is how many stuck threads are explained one by one.
+	maxLoops = 4
 )
 
 // lanes says where the parts of a trace's rows go.
@@ -79,19 +81,30 @@ func (p *printer) trace(t *result.Trace) {
 			heading += padRight(l.name(thread), l.pitch)
 		}
 	}
-	p.line(p.paint(faint, heading))
+	if len(l.threads) > 0 {
+		p.line(p.paint(faint, heading))
+	}
 	for _, r := range rows {
 		p.row(l, r)
 	}
-	for _, loop := range t.Loops[:min(len(t.Loops), maxLap)] {
+	for _, loop := range t.Loops[:min(len(t.Loops), maxLoops)] {
 		p.paragraph(l.left, normal, loop.Text)
 	}
-	if more := len(t.Loops) - maxLap; more > 0 {
+	if more := len(t.Loops) - maxLoops; more > 0 {
 		p.paragraph(l.left, normal, "The same goes for "+result.Plural(more, "more thread")+".")
 	}
 	if len(t.Conflict) > 0 {
-		p.paragraph(l.left, normal, "No order of the calls marked"+conflictMark+" gives these results.")
+		p.paragraph(l.left, normal, "The calls marked"+conflictMark+" cannot be ordered so as to give their results.")
 	}
+}
+
+// margin fills the room after a row's text. With a single thread there is enough
+// of it to name the failpoint.
+func (l lanes) margin(r row, room int) string {
+	if label := plain(r.failpoint); len(l.threads) == 1 && r.where != "" && width(label)+2 <= room {
+		return padLeft(label, room)
+	}
+	return spaces(room)
 }
 
 func (p *printer) row(l lanes, r row) {
@@ -113,6 +126,6 @@ func (p *printer) row(l lanes, r row) {
 		if i > 0 {
 			lead, where = spaces(start), ""
 		}
-		p.line(p.paint(faint, lead) + p.paint(r.style, line) + spaces(right+2-start-width(line)) + p.paint(faint, where))
+		p.line(p.paint(faint, lead) + p.paint(r.style, line) + p.paint(faint, l.margin(r, right-start-width(line))+"  "+where))
 	}
 }

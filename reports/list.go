@@ -169,6 +169,9 @@ func (l linkedList) sketch(c chain, trapped, abridged bool) (s sketch) {
 		s[2] = spaces(loopAt) + arc(lastAt-loopAt, last.Edited) + l.caption(c, trapped)
 	} else {
 		s[1] += l.ending(last)
+		if strings.Contains(s[1], "⇒") {
+			s[1] += "   (⇒ edited)"
+		}
 	}
 	return s
 }

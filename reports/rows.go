@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"cmp"
 	"path"
 	"slices"
 	"strconv"
@@ -13,9 +14,13 @@ import (
 const (
 	// maxRun is the most ordinary rows in a row from one thread, and maxLap the most of one lap.
 	maxRun = 12
-	maxLap = 6
+	maxLap = 8
+	// maxCalls is the most whole calls in a row from one thread, unless their results are the story.
+	maxCalls = 2
 	// maxRows is the most rows in all, if they are ordinary.
-	maxRows = 70
+	maxRows = 50
+	// maxSpared is the most faults that are shown within a stretch that is left out.
+	maxSpared = 8
 )
 
 // noLane is the thread of a row that spans all lanes.
@@ -27,11 +32,15 @@ type row struct {
 	// first and last are the row's steps. Label stands in their place if it is set.
 	first, last int
 	label       string
-	text, where string
-	style       style
+	text        string
+	// where is the source position, and failpoint the label that the source gives it.
+	where, failpoint string
+	style            style
 	// nested marks what happens within a call.
 	nested bool
-	lap    bool
+	// whole marks a call that takes one row, and lap a step of a loop.
+	whole bool
+	lap   bool
 	// vital marks a row that is never left out.
 	vital bool
 }
@@ -49,12 +58,16 @@ func (r row) steps() string {
 // rowsOf lays a trace out, a row for each event that is worth one.
 func rowsOf(t *result.Trace) (rows []row) {
 	for events := t.Events; len(events) > 0; {
-		n := uninterrupted(t, events)
-		if n == 0 {
+		if n := uninterrupted(t, events); n > 0 {
+			rows, events = appendCall(rows, t, events[:n]), events[n:]
+		} else if flush(t, events) {
+			rows, events = append(rows, flushRow(events)), nil
+		} else {
 			rows, events = append(rows, eventRow(t, events[0])), events[1:]
-			continue
 		}
-		rows, events = appendCall(rows, t, events[:n]), events[n:]
+	}
+	if len(t.Conflict) == 0 {
+		rows = shorten(rows, maxCalls, func(a, b row) bool { return a.whole && b.whole && a.thread == b.thread })
 	}
 	rows = shorten(rows, maxLap, func(a, b row) bool { return a.lap && b.lap && a.thread == b.thread })
 	rows = shorten(rows, maxRun, func(a, b row) bool { return !a.vital && !b.vital && a.nested && b.nested && a.thread == b.thread })
@@ -84,7 +97,7 @@ func uninterrupted(t *result.Trace, events []result.Event) int {
 // appendCall adds a whole call as one row. Thread 0's calls share a row.
 func appendCall(rows []row, t *result.Trace, events []result.Event) []row {
 	call := t.Calls[events[0].Call]
-	r := row{thread: call.Thread, first: call.First, last: call.Last, text: callText(call), style: bold}
+	r := row{thread: call.Thread, first: call.First, last: call.Last, text: callText(call), style: bold, whole: true}
 	if r.vital = slices.Contains(t.Conflict, events[0].Call); r.vital {
 		r.text, r.style = r.text+conflictMark, red
 	}
@@ -100,6 +113,24 @@ func appendCall(rows []row, t *result.Trace, events []result.Event) []row {
 		return rows
 	}
 	return append(rows, r)
+}
+
+// flush reports whether the events that are left are thread 0 reclaiming memory
+// after all calls, with nothing of note among them.
+func flush(t *result.Trace, events []result.Event) bool {
+	return len(t.Calls) > 0 && !slices.ContainsFunc(events, func(e result.Event) bool {
+		return e.Type != result.StepEvent || e.Thread != 0 || e.Call >= 0 || e.Blame || e.Lap
+	})
+}
+
+func flushRow(events []result.Event) row {
+	var freed []string
+	for _, e := range events {
+		if node, ok := strings.CutPrefix(e.Text, "free "); ok {
+			freed = append(freed, node)
+		}
+	}
+	return row{thread: noLane, label: "flush", text: "frees " + cmp.Or(strings.Join(freed, ", "), "nothing")}
 }
 
 const conflictMark = " ◀"
@@ -143,7 +174,7 @@ func stepRow(r row, e result.Event) row {
 	if r.lap, r.vital = e.Lap, e.Blame || e.ABA || e.Lap; !e.Soft {
 		r.first = e.Step
 	}
-	if e.Lap {
+	if _, r.failpoint, _ = strings.Cut(e.Failpoint, "."); e.Lap {
 		r.text, r.style = "↻ "+r.text, cyan
 	}
 	if e.ABA {
@@ -165,7 +196,7 @@ func shorten(rows []row, limit int, together func(a, b row) bool) (kept []row) {
 		if n <= limit+2 {
 			kept = append(kept, rows[:n]...)
 		} else {
-			kept = slices.Concat(kept, rows[:limit/2], elide(rows[limit/2:n-limit/2], limit), rows[n-limit/2:n])
+			kept = slices.Concat(kept, rows[:limit/2], elide(rows[limit/2:n-limit/2]), rows[n-limit/2:n])
 		}
 		rows = rows[n:]
 	}
@@ -173,8 +204,8 @@ func shorten(rows []row, limit int, together func(a, b row) bool) (kept []row) {
 }
 
 // elide replaces rows by a line that counts them, but keeps some of the vital ones.
-func elide(rows []row, spare int) (kept []row) {
-	for len(rows) > 0 {
+func elide(rows []row) (kept []row) {
+	for spare := maxSpared; len(rows) > 0; {
 		n := slices.IndexFunc(rows, func(r row) bool { return r.vital && !r.lap && (spare > 0 || r.style == red) })
 		if n < 0 {
 			n = len(rows)
@@ -189,7 +220,11 @@ func elide(rows []row, spare int) (kept []row) {
 }
 
 func ellipsis(rows []row) row {
-	r := row{thread: rows[0].thread, text: "⋮ " + result.Plural(len(rows), "more line"), style: faint, nested: rows[0].nested}
+	noun := "more call"
+	if slices.ContainsFunc(rows, func(other row) bool { return !other.whole }) {
+		noun = "more line"
+	}
+	r := row{thread: rows[0].thread, text: "⋮ " + result.Plural(len(rows), noun), style: faint, nested: rows[0].nested}
 	if slices.ContainsFunc(rows, func(other row) bool { return other.thread != r.thread }) {
 		r.thread, r.nested = noLane, false
 	}

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/oracle"
 )
 
 // TextOptions adjust a text report.
@@ -149,10 +150,7 @@ func (p *printer) class(c *result.Case) {
 	p.phrases(briefIndent, normal, classes)
 	// One command shows all the witnesses that were not saved.
 	var unsaved *result.Failure
-	for _, w := range c.Witnesses {
-		if w.Failure == nil {
-			continue
-		}
+	for _, w := range witnesses(c) {
 		p.labelled(normal, spaces(briefIndent)+"- ", normal, witnessSentence(w))
 		if p.options.Trace {
 			p.story(c, w.Failure)
@@ -164,14 +162,6 @@ func (p *printer) class(c *result.Case) {
 		}
 	}
 	p.command(briefIndent, c, unsaved)
-}
-
-func witnessSentence(w result.Witness) string {
-	why := w.Failure.Reason
-	if _, after, ok := strings.Cut(why, string(w.Claim)+": "); ok {
-		why = after
-	}
-	return "not " + string(w.Claim) + " (" + strings.Join(w.Operations, ", ") + "): " + why
 }
 
 // story adds a failure in full.
@@ -189,6 +179,9 @@ func (p *printer) story(c *result.Case, f *result.Failure) {
 		}
 	}
 	if f.Trace != nil {
+		if f.Verdict == oracle.Leak {
+			p.phrases(storyIndent, normal, unfreedPhrases(f.Trace))
+		}
 		p.phrases(storyIndent, normal, penaltyPhrases(f.Trace.Penalties))
 	}
 	p.blank()

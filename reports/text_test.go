@@ -52,6 +52,7 @@ func TestText(t *testing.T) {
 		"aba":        {Result: resultOf(aba())},
 		"caught":     {Result: resultOf(floyd(), pass("cycle/brent"))},
 		"traced":     {resultOf(floyd(), spliced(listPicture(long, 20, 5, 39))), reports.TextOptions{Trace: true}},
+		"leak":       {resultOf(pinned()), reports.TextOptions{Trace: true}},
 		"crowds":     {Result: resultOf(crowd(3), crowd(9))},
 		"garbage":    {Result: resultOf(garbage()...)},
 		"schedulers": {Result: resultOf(schedulers()...)},

@@ -87,8 +87,11 @@ func padding(f reflect.StructField) bool {
 	return f.Type.Kind() == reflect.Array && strings.Contains(strings.ToLower(f.Name), "pad")
 }
 
+// holderPackages declare structs that only carry the ones of interest.
+var holderPackages = []string{module + "internal/catalogue", module + "internal/audit", module + "algos/internal"}
+
 // elided reports whether f only passes on to another struct: it is embedded, or
-// its parent merely holds the subject for a binding.
+// its parent is a mere holder.
 func elided(parent reflect.Type, f reflect.StructField) bool {
 	inner := f.Type
 	if inner.Kind() == reflect.Pointer {
@@ -99,7 +102,7 @@ func elided(parent reflect.Type, f reflect.StructField) bool {
 	if f.Anonymous {
 		return roleOf(inner) == composite
 	}
-	holder := parent.NumField() == 1 || declaredIn(parent, module+"internal/catalogue", module+"internal/audit")
+	holder := parent.NumField() == 1 || declaredIn(parent, holderPackages...)
 	return holder && (roleOf(inner) == composite && !linked(inner) || inner.Kind() == reflect.Interface)
 }
 
@@ -116,8 +119,11 @@ func pointsTo(t, target reflect.Type, seen map[reflect.Type]bool) bool {
 	switch t.Kind() {
 	case reflect.Pointer:
 		return t.Elem() == target || roleOf(t.Elem()) == wrapper && pointsTo(t.Elem(), target, seen)
-	case reflect.Array, reflect.Slice, reflect.Map:
+	case reflect.Array:
 		return pointsTo(t.Elem(), target, seen)
+	case reflect.Slice, reflect.Map:
+		// The structs that an object owns often point back to it.
+		return roleOf(t.Elem()) != composite && pointsTo(t.Elem(), target, seen)
 	case reflect.Struct:
 		for f := range t.Fields() {
 			if pointsTo(f.Type, target, seen) {

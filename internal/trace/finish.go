@@ -2,10 +2,10 @@ package trace
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/sched"
@@ -32,7 +32,7 @@ func (r *Recorder) Finish() *result.Trace {
 	s.tell(s.choose())
 	s.picture(len(r.pictures))
 	for _, thread := range slices.Sorted(maps.Keys(s.loops)) {
-		s.trace.Loops = append(s.trace.Loops, r.explain(s.loops[thread]))
+		s.trace.Loops = append(s.trace.Loops, r.explain(s.loops[thread], s.loops))
 	}
 	return s.trace
 }
@@ -178,11 +178,8 @@ func (s *story) gap(after, last int) {
 		return
 	}
 	text := result.Plural(steps, "step") + " left out"
-	if s.folded.lap > 0 && after >= s.folded.afterLaps(2)-1 {
-		text += fmt.Sprintf(": the same %s over and over", result.Plural(s.folded.lap, "step"))
-		if s.folded.lap == 1 {
-			text = result.Plural(steps, "more step") + " like the last"
-		}
+	if lap := s.folded.lap; lap > 0 && steps > 2*lap && after >= s.folded.afterLaps(2)-1 {
+		text += ": the same " + strings.TrimPrefix(result.Plural(lap, "step"), "1 ") + " over and over"
 	}
 	s.trace.Events = append(s.trace.Events, result.Event{Type: result.GapEvent, Step: s.latest().Step, Call: -1, Text: text})
 }

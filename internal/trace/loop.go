@@ -1,7 +1,9 @@
 package trace
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"unsafe"
@@ -19,6 +21,8 @@ type loop struct {
 	thread *sched.Thread
 	// touched lists one point for each address that a lap uses.
 	touched []*sharedPoint
+	// writing says, for each of those, whether a lap tries to write it.
+	writing map[*cell]bool
 }
 
 // loops returns the loops by thread.
@@ -34,28 +38,30 @@ func (r *Recorder) loops() map[int]*loop {
 		if t.State != sched.Live || t.Parked() || l.step == nil {
 			continue
 		}
-		found, ok := repeats(r.history.backward(l.step.event, max(l.since, r.built)), func(event int, p *sharedPoint) (likeness, bool) {
+		found, ok := repeats(r.history.backward(l.step.event, max(l.since, r.built, r.edited)), func(event int, p *sharedPoint) (likeness, bool) {
 			return likeness{p.site, p.addr, r.history.events[event-1].outcome}, p.thread == t.ID
 		})
 		if ok {
-			loops[t.ID] = &loop{found, t, r.touched(t, found)}
+			loops[t.ID] = r.newLoop(t, found)
 		}
 	}
 	return loops
 }
 
-func (r *Recorder) touched(t *sched.Thread, found repetition) (points []*sharedPoint) {
-	seen := map[*cell]bool{nil: true}
+func (r *Recorder) newLoop(t *sched.Thread, found repetition) *loop {
+	l := &loop{repetition: found, thread: t, writing: map[*cell]bool{}}
 	for event := found.from(); event < found.afterLaps(1); event++ {
-		if p := r.history.at(event); p.thread == t.ID && !seen[p.cell] {
-			seen[p.cell] = true
-			points = append(points, p)
+		if p := r.history.at(event); p.thread == t.ID && p.cell != nil {
+			writing, seen := l.writing[p.cell]
+			if l.writing[p.cell] = writing || writes(p.kind); !seen {
+				l.touched = append(l.touched, p)
+			}
 		}
 	}
-	return points
+	return l
 }
 
-func (r *Recorder) explain(l *loop) result.Loop {
+func (r *Recorder) explain(l *loop, loops map[int]*loop) result.Loop {
 	steps := "this step"
 	if l.lap > 1 {
 		steps = fmt.Sprintf("these %d steps", l.lap)
@@ -66,9 +72,8 @@ func (r *Recorder) explain(l *loop) result.Loop {
 	} else {
 		text += " on unchanged memory."
 	}
-	return result.Loop{
-		Thread: l.thread.ID, From: r.history.step(l.from()), Length: l.lap, Laps: l.laps(), Text: text + r.cause(l),
-	}
+	text += cmp.Or(r.cause(l), r.route(l), r.deadEnd(l, loops))
+	return result.Loop{Thread: l.thread.ID, From: r.history.step(l.from()), Length: l.lap, Laps: l.laps(), Text: text}
 }
 
 // disturbed reports whether another thread was still changing p's memory in the
@@ -77,11 +82,10 @@ func (l *loop) disturbed(p *sharedPoint) bool {
 	return p.cell.writer != l.thread.ID && p.cell.changedAt > l.events[len(l.events)/2]
 }
 
-// cause returns a sentence on why the loop does not end, or nothing.
+// cause says which stopped thread the loop waits for, or nothing.
 func (r *Recorder) cause(l *loop) string {
 	for _, t := range r.run.Threads {
-		awaited := slices.ContainsFunc(l.touched, func(p *sharedPoint) bool { return p.addr == t.Addr })
-		if awaited && writes(t.Kind) && r.stopped(t, l) {
+		if _, awaited := l.writing[r.history.cells[t.Addr]]; awaited && writes(t.Kind) && r.stopped(t, l) {
 			verb := "write"
 			if t.Kind == sched.Unlock {
 				verb = "unlock"
@@ -96,7 +100,7 @@ func (r *Recorder) cause(l *loop) string {
 				r.Place(p.addr), r.name(writer.ID), r.history.step(p.cell.changedAt), fate(writer))
 		}
 	}
-	return r.route(l)
+	return ""
 }
 
 // stopped reports whether t is dead, or has stood still in mid-call since the loop began.
@@ -121,29 +125,49 @@ func fate(t *sched.Thread) string {
 	return "was stopped"
 }
 
-// route says where a lap goes: through which nodes, or else to which variables.
+// route says which nodes a lap walks through, or nothing.
 func (r *Recorder) route(l *loop) string {
-	var places, walked []string
-	uses := map[*sched.Site]int{}
-	for _, p := range l.touched {
-		uses[p.site]++
+	var sites []*sched.Site
+	objects := map[*sched.Site][]string{}
+	for _, p := range l.touched[:min(len(l.touched), 8*maxListed)] {
+		if object := r.object(p.addr); !slices.Contains(objects[p.site], object) {
+			if objects[p.site] = append(objects[p.site], object); len(objects[p.site]) == 2 {
+				sites = append(sites, p.site)
+			}
+		}
 	}
-	for _, p := range l.touched[:min(len(l.touched), 4*maxListed)] {
+	switch len(sites) {
+	case 0:
+		return ""
+	case 2:
+		return fmt.Sprintf(" Each lap visits %s at %s, and %s at %s.",
+			enumerate(objects[sites[0]], "and"), sites[0].Name(), enumerate(objects[sites[1]], "and"), sites[1].Name())
+	}
+	return " Each lap visits " + enumerate(objects[sites[0]], "and") + "."
+}
+
+// deadEnd says who else loops on a lap's memory, or else that nobody changes it.
+func (r *Recorder) deadEnd(l *loop, loops map[int]*loop) string {
+	var places, rivals []string
+	for _, p := range l.touched[:min(len(l.touched), maxListed+1)] {
 		places = append(places, r.Place(p.addr))
-		if object := r.atlas.Object(p.addr); uses[p.site] > 1 && !slices.Contains(walked, object) {
-			walked = append(walked, object)
+	}
+	for _, thread := range slices.Sorted(maps.Keys(loops)) {
+		other := loops[thread]
+		if other != l && slices.ContainsFunc(l.touched, func(p *sharedPoint) bool { return other.writing[p.cell] }) {
+			rivals = append(rivals, r.name(thread))
 		}
 	}
 	switch {
-	case len(walked) > 1:
-		return " Each lap visits " + enumerate(walked) + "."
+	case len(rivals) > 0:
+		return " It contends with " + enumerate(rivals, "and") + "."
 	case len(places) > 0 && !slices.ContainsFunc(l.touched, l.disturbed):
-		return " No other thread changes " + strings.Replace(enumerate(places), " and ", " or ", 1) + "."
+		return " No other thread changes " + enumerate(places, "or") + "."
 	}
 	return ""
 }
 
-func enumerate(names []string) string {
+func enumerate(names []string, conjunction string) string {
 	if len(names) > maxListed {
 		names = append(names[:maxListed:maxListed], "more")
 	}
@@ -151,7 +175,7 @@ func enumerate(names []string) string {
 	if last == 0 {
 		return names[0]
 	}
-	return strings.Join(names[:last], ", ") + " and " + names[last]
+	return strings.Join(names[:last], ", ") + " " + conjunction + " " + names[last]
 }
 
 // minPatternLaps is how often a pattern must recur for folding it to pay.

@@ -38,8 +38,9 @@ type Recorder struct {
 	rooted   bool
 	built    int
 	unlearnt []any
-	// refreshed is the event at which the atlas last looked at everything.
-	refreshed int
+	// refreshed is the event at which the atlas last looked at everything, and
+	// edited that at which an adversary last changed memory.
+	refreshed, edited int
 
 	pictures []result.Picture
 	// undrawn is the latest entry. Its effect can be seen only when the next one begins.
@@ -163,7 +164,8 @@ func (r *Recorder) Fault(t *sched.Thread, text string) { r.fault(t).text = text 
 // Edit runs an adversary's edit at t's failpoint, and shows the text that it returns.
 func (r *Recorder) Edit(t *sched.Thread, edit func() string) {
 	e := r.fault(t)
-	r.atlas.Edit(func() { e.text = edit() })
+	r.edited = e.event
+	r.atlas.Edit(func() { e.text = "adversary: " + edit() })
 }
 
 func (r *Recorder) fault(t *sched.Thread) *entry {
@@ -235,12 +237,22 @@ func (r *Recorder) place(addr unsafe.Pointer, like any) string {
 	if addr == nil {
 		return ""
 	}
+	r.discover(addr)
+	return r.atlas.Place(addr, like)
+}
+
+func (r *Recorder) object(addr unsafe.Pointer) string {
+	r.discover(addr)
+	return r.atlas.Object(addr)
+}
+
+// discover gives the atlas its best chance of knowing addr.
+func (r *Recorder) discover(addr unsafe.Pointer) {
 	r.catchUp()
 	if !r.atlas.Knows(addr) && r.refreshed != r.run.Events {
 		r.refreshed = r.run.Events
 		r.atlas.Refresh()
 	}
-	return r.atlas.Place(addr, like)
 }
 
 // Describe words an event, numbered as Run.Events counts them, in a phrase such

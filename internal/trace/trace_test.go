@@ -135,8 +135,32 @@ func TestAWalkRoundASplicedCycle(t *testing.T) {
 	assert.Equal(t, []result.Loop{{
 		Thread: 1, From: 3, Length: 3, Laps: 32, Text: "T1 repeats these 3 steps on unchanged memory. Each lap visits n1, n2 and n3.",
 	}}, got.Loops)
-	assert.Contains(t, lines(got), "T1 splices")
+	assert.Contains(t, lines(got), "T1 adversary: splices")
 	assert.Equal(t, []result.Link{{Name: "next", To: "n1", Edited: true}}, got.Pictures[len(got.Pictures)-1].Nodes[3].Links)
+}
+
+func TestMemoryThatAnAdversaryKeepsEditingIsNotUnchanged(t *testing.T) {
+	s, st := new(shared), &stage{limit: 500}
+	got := st.play(s, func() {
+		for s.flag.Load("poll") == 0 {
+			st.Edit(sched.Current(), func() string { return "meddles" })
+		}
+	})
+	assert.Empty(t, got.Loops)
+	assert.Less(t, len(got.Events), 50)
+}
+
+func TestLivelockedThreadsNameEachOther(t *testing.T) {
+	s := new(struct{ count atomic.Linked[int] })
+	increment := func() {
+		for stored := false; !stored; {
+			value, reservation := s.count.LoadExclusive("load")
+			stored = s.count.StoreConditional("store", reservation, value+1)
+		}
+	}
+	got := (&stage{turns: append([]int{1}, slices.Repeat([]int{2, 1, 1, 2}, 10)...), limit: 41}).play(s, increment, increment)
+	require.Len(t, got.Loops, 2)
+	assert.Equal(t, "T1 repeats these 2 steps on unchanged memory. It contends with T2.", got.Loops[0].Text)
 }
 
 func TestStarvationIsAPatternAndNoLoop(t *testing.T) {

@@ -10,8 +10,9 @@ import (
 const (
 	// windowSize is how many entries are kept from the start of a schedule, and from its end.
 	windowSize = 4096
-	// maxPinned is how many faults and ABAs are kept wherever they happen.
-	maxPinned = 16
+	// maxPinned is how many faults and ABAs are kept wherever they happen. Each
+	// thread's last fault is kept besides.
+	maxPinned = 4
 )
 
 // entry is an event that has not been worded yet.

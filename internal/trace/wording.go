@@ -51,8 +51,7 @@ func (r *Recorder) target(e *entry) string {
 	case p.addr == nil:
 		return ""
 	case p.kind == sched.Retire || p.kind == sched.Free || p.kind == sched.KeepAlive:
-		r.Place(p.addr)
-		return r.atlas.Object(p.addr)
+		return r.object(p.addr)
 	}
 	return r.place(p.addr, value)
 }
@@ -119,9 +118,9 @@ func (r *Recorder) holder(waiter, holder *sched.Thread) string {
 func (r *Recorder) violation(v *sched.Violation) string {
 	switch v.Cause {
 	case sched.UseAfterFree:
-		return "use after free of " + r.atlas.Object(v.Addr)
+		return "use after free of " + r.object(v.Addr)
 	case sched.DoubleFree:
-		return "double free of " + r.atlas.Object(v.Addr)
+		return "double free of " + r.object(v.Addr)
 	case sched.DataRace:
 		return "data race on " + r.Place(v.Addr)
 	case sched.Panicked:

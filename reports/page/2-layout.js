@@ -10,7 +10,8 @@ const isRecord = (name) => name.startsWith("r");
 function rootLabels(pictures) {
   const names = [...new Set(pictures.flatMap((p) => (p.roots ?? []).map((root) => root.name)))];
   const last = (name) => name.split(".").pop();
-  const indexed = (name) => name.split(".").filter((part, i, parts) => part.includes("[") || i === parts.length - 1).join(".");
+  const indexed = (name) => name.split(".")
+    .filter((part, i, parts) => part.includes("[") || i >= parts.length - (name.includes("[") ? 1 : 2)).join(".");
   const unique = (shorten, name) => names.every((other) => other === name || shorten(other) !== shorten(name));
   const label = (name) => {
     const bare = unique(last, name) && !last(name).includes("[") && name.split(".").length <= 2;

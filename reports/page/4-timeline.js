@@ -1,6 +1,6 @@
 // Draws a trace twice: as lanes that show which calls overlap, and as a list of steps.
 
-const LANE = { height: 46, bar: 14, least: 12, most: 72, width: 1080 };
+const LANE = { height: 46, bar: 14, least: 12, most: 72, width: 1000, margin: 60 };
 const MARKS = { fault: "✖", violation: "✖", parked: "‖" };
 
 const threadName = (trace, thread) => trace.threads?.[thread] ?? "T" + thread;
@@ -37,11 +37,14 @@ function drawLanes(trace, select) {
   const pitch = Math.min(Math.max(LANE.width / count, LANE.least), LANE.most), height = threads.length * LANE.height + 6;
   const x = (i) => 4 + (i + 0.5) * pitch, y = (thread) => threads.indexOf(thread) * LANE.height + 32;
   const cursor = svg("rect", { class: "cursor", y: 0, width: pitch, height, rx: 4 });
-  const bars = spans(trace).map(([index, first, last]) => {
+  const calls = spans(trace), width = x(count) + LANE.margin;
+  const bars = calls.map(([index, first, last]) => {
     const call = trace.calls[index], length = (last - first + 0.8) * pitch, left = x(first - 0.4);
+    const next = calls.find(([other, start]) => start > first && trace.calls[other].thread === call.thread);
+    const room = (next ? x(next[1] - 0.6) : width) - left;
     return svg("g", { class: classes("bar", { pending: call.pending, blame: inConflict(trace, index) }) },
       svg("rect", { x: left, y: y(call.thread) - LANE.bar / 2, width: length, height: LANE.bar, rx: LANE.bar / 2 }),
-      svg("text", { x: left + 2, y: y(call.thread) - 12 }, clip(callText(call), Math.floor(length / CHAR))));
+      svg("text", { x: left + 2, y: y(call.thread) - 12 }, clip(callText(call), Math.floor(room / CHAR))));
   });
   const marks = trace.events.map((event, i) => svg("g", { class: "mark " + eventClasses(trace, event), click: () => select(i) },
     svg("title", {}, eventText(trace, event)),
@@ -49,8 +52,8 @@ function drawLanes(trace, select) {
     event.type === "gap" && svg("path", { d: `M${x(i)} 0V${height}` }),
     event.type === "step" && svg("circle", { cx: x(i), cy: y(event.thread), r: event.blame || event.aba ? 6 : 4 }),
     MARKS[event.type] && svg("text", { x: x(i), y: y(event.thread) + 6 }, MARKS[event.type])));
-  const rails = threads.map((thread) => svg("path", { class: "rail", d: `M0 ${y(thread)}H${x(count)}` }));
-  const scroller = html("div", { class: "scroller" }, canvas(x(count), height, "A lane for each thread", cursor, rails, bars, marks));
+  const rails = threads.map((thread) => svg("path", { class: "rail", d: `M0 ${y(thread)}H${width}` }));
+  const scroller = html("div", { class: "scroller" }, canvas(width, height, "A lane for each thread", cursor, rails, bars, marks));
   const names = html("div", { class: "names" }, threads.map((thread) => html("div", {}, threadName(trace, thread))));
   return [html("div", { class: "lanes" }, names, scroller), (i) => {
     cursor.setAttribute("x", x(i - 0.5));
@@ -60,15 +63,18 @@ function drawLanes(trace, select) {
 
 // drawSteps returns the list of steps, and a function that highlights an event.
 function drawSteps(trace, select) {
-  const threads = activeThreads(trace), ownColumns = threads.length <= 4;
-  const cells = (event) => {
-    const text = html("span", {}, eventText(trace, event));
-    if (!ownColumns) return [event.type === "gap" ? "" : threadName(trace, event.thread), text];
-    return threads.map((thread, i) => ((event.type === "gap" ? i === 0 : thread === event.thread) ? text : ""));
+  const threads = activeThreads(trace), lone = threads.length === 1, indented = threads.length <= 4;
+  // Lanes overlap: a row holds one event, so its text may run on under the next thread's name.
+  const cell = (event) => {
+    const named = !indented && event.type !== "gap" && html("b", { class: "who" }, threadName(trace, event.thread));
+    const element = html("div", { class: "lane" }, named, html("span", {}, eventText(trace, event)));
+    if (indented && event.type !== "gap") element.style.setProperty("--lane", threads.indexOf(event.thread));
+    return element;
   };
-  const list = table([">step", ...(ownColumns ? threads.map((t) => threadName(trace, t)) : ["thread", "event"]), ">source"],
-    trace.events.map((event) => [
-      event.type === "step" && !event.soft ? event.step : "", ...cells(event), event.file && `${baseName(event.file)}:${event.line}`]));
+  const list = table([">step", "", ...(lone ? [">failpoint"] : []), ">source"], trace.events.map((event) => [
+    event.type === "step" && !event.soft ? event.step : "", cell(event),
+    ...(lone ? [event.failpoint] : []), event.file && `${baseName(event.file)}:${event.line}`]));
+  replace(list.tHead.rows[0].cells[1], indented && threads.map((thread) => html("div", { class: "heading" }, threadName(trace, thread))));
   const rows = [...list.tBodies[0].rows];
   rows.forEach((row, i) => fill(row, { class: eventClasses(trace, trace.events[i]), click: () => select(i) }, []));
   const box = html("div", { class: "steps scrolling" }, list);
@@ -82,8 +88,8 @@ function drawSteps(trace, select) {
 function drawConflict(trace) {
   const calls = (trace.conflict ?? []).map((index) => trace.calls[index]).filter(Boolean);
   return calls.length > 0 && panel("conflict", "Calls that cannot be ordered",
-    html("p", { class: "faint" }, "No order that keeps each call between its start and its return gives these results."),
+    html("p", { class: "faint" }, "No order that respects their timing gives these results."),
     table(["thread", "call", "returned", ">steps"], calls.map((call) => [
       threadName(trace, call.thread) + (call.drain ? " (drain)" : ""), html("code", {}, call.text),
-      call.pending ? "never" : html("code", {}, call.result), call.first ? `${call.first}–${call.last}` : ""])));
+      call.pending ? "never" : html("code", {}, call.result), call.first && [...new Set([call.first, call.last])].join("–")])));
 }

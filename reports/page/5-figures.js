@@ -35,7 +35,9 @@ function drawPenalties(penalties) {
 
 function drawGarbage(c) {
   const g = c.garbage;
-  if (!g) return c.penalties?.some((p) => p.blocked > 0) && panel("penalties", "What each lost thread cost", drawPenalties(c.penalties));
+  if (!g?.peak) {
+    return c.penalties?.some((p) => p.blocked + p.in_hand > 0) && panel("penalties", "What each lost thread cost", drawPenalties(c.penalties));
+  }
   return panel("plot garbage", "Garbage in the worst schedule",
     html("p", { class: "faint" }, `Unfreed nodes: at most ${number(g.peak)}, and ${number(g.left)} left at the end.`),
     g.series?.length > 0 && plotGarbage(g.series, g.bound)[0], drawPenalties(c.penalties));

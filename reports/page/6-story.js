@@ -1,5 +1,8 @@
 // Shows one failure, and steps through its trace.
 
+// NARROW_PICTURE is the widest picture that leaves room for the steps beside it.
+const NARROW_PICTURE = 520;
+
 // pictureAt returns the picture of an event, or else the latest before it, with a caveat.
 function pictureAt(trace, index) {
   const event = trace.events.findLast((e, i) => i <= index && e.picture);
@@ -30,10 +33,12 @@ class Stepper {
     this.position = html("span", { class: "position" });
     this.current = html("div", { class: "current", "aria-live": "polite" });
     this.structure = html("div", { class: "structure" });
+    const beside = trace.pictures?.every((picture) => this.layoutOf(picture).width <= NARROW_PICTURE);
     this.element = [
-      html("section", { class: "panel timeline" }, this.controls(), lanes, this.current, trace.pictures && this.structure, steps),
-      html("div", { class: "columns" }, drawConflict(trace),
-        plot && panel("plot garbage", "Garbage in this schedule", plot, drawPenalties(trace.penalties))),
+      html("section", { class: "panel timeline" }, this.controls(), lanes, this.current,
+        html("div", { class: classes("views", { beside }) }, trace.pictures && this.structure, steps)),
+      drawConflict(trace),
+      plot && panel("plot garbage", "Garbage in this schedule", plot, drawPenalties(trace.penalties)),
     ];
   }
 
@@ -42,8 +47,15 @@ class Stepper {
     return html("div", { class: "controls" },
       button("|◀", "First event", "Home"), button("◀", "Previous event", "ArrowLeft"),
       button("▶", "Next event", "ArrowRight"), button("▶|", "Last event", "End"), this.position,
+      html("span", { class: "legend faint" }, "● step  ○ failed CAS  ✖ fault"),
       html("span", { class: "keys faint" }, html("kbd", {}, "←"), html("kbd", {}, "→"), " step ",
         html("kbd", {}, "f"), " next fault ", html("kbd", {}, "n"), html("kbd", {}, "p"), " case"));
+  }
+
+  // start goes to where the verdict points, or else to the end.
+  start() {
+    const events = this.trace.events, culprit = events.findLastIndex((e) => e.blame || e.aba);
+    this.go(culprit >= 0 ? culprit : events.length - 1);
   }
 
   // press acts on a key, and reports whether it had a meaning.

@@ -21,14 +21,14 @@ function drawVerdicts() {
 }
 
 function drawStories(c) {
-  const place = html("div", {});
+  const place = html("div", { class: "story" });
   const tabs = c.stories.map((story, i) => html("button", { click: () => show(i) }, story.title || "The violation"));
   const show = (i) => {
     const [elements, current] = drawStory(c.stories[i], c.garbage?.bound);
     tabs.forEach((tab, j) => tab.setAttribute("aria-pressed", i === j));
     replace(place, elements);
     stepper = current;
-    stepper?.press("End");
+    stepper?.start();
   };
   return [[c.stories.some((story) => story.title) && html("div", { class: "tabs" }, tabs), place], show];
 }
@@ -42,7 +42,7 @@ function choose(index) {
     html("h2", {}, badge(c.status), " ", c.headline),
     c.about && html("p", { class: "faint about" }, c.scenario + ": " + c.about.trim().replace(/\s+/g, " ")),
     drawNotes(c.notes), stories,
-    html("div", { class: "columns" }, drawOperations(c), drawGarbage(c)), drawCoverage(c));
+    drawGarbage(c), drawOperations(c), drawCoverage(c));
   stepper = null;
   if (c.stories.length > 0) show(0);
 }
