@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/chaos/chaos/internal/audit"
 	"github.com/chaos/chaos/internal/session"
 )
 
@@ -23,7 +24,7 @@ steps, the replay names the first that differs.`,
 		Args:              takes(1, 1, "one failure file"),
 		ValidArgsFunction: cobra.FixedCompletions([]string{"json"}, cobra.ShellCompDirectiveFilterFileExt),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			res, err := session.Replay(cmd.Context(), args[0], nil)
+			res, err := session.Replay(cmd.Context(), args[0], audit.Replay)
 			if err != nil {
 				return err
 			}

@@ -11,10 +11,10 @@ import (
 	"github.com/gofrs/flock"
 )
 
-// Build links the instrumented main package in a folder, and returns the binary,
+// Build links the instrumented main package with an import path, and returns the binary,
 // which lies in the cache.
-func (p *Program) Build(ctx context.Context, dir string) (string, error) {
-	return p.link(ctx, "build", dir)
+func (p *Program) Build(ctx context.Context, importPath string) (string, error) {
+	return p.link(ctx, "build", importPath)
 }
 
 // BuildTest is Build for the tests of one of the roots.
@@ -28,7 +28,7 @@ func (p *Program) link(ctx context.Context, verb string, args ...string) (string
 	if err != nil {
 		return "", err
 	}
-	dir, err := p.cache.put("binary-"+digest(id, p.tool, p.space.env, p.request.Flags, verb, args), nil)
+	dir, err := p.cache.put("binary-"+digest(id, p.tool, p.space.env, p.request.Flags, p.tool.tags(), verb, args), nil)
 	if err != nil {
 		return "", err
 	}

@@ -30,6 +30,8 @@ type Request struct {
 	Patterns []string
 	// Flags are go build flags, each as one word, such as -tags=x.
 	Flags []string
+	// Tags are build tags, joined by commas, that are added to those in Flags or GOFLAGS.
+	Tags string
 	// Tests includes the packages' tests.
 	Tests bool
 }
@@ -53,7 +55,25 @@ type Program struct {
 
 // Load finds, checks and rewrites the packages and their dependencies. Errors in
 // the user's code or setup are marked as bad input.
-func Load(ctx context.Context, request Request) (_ *Program, err error) {
+func Load(ctx context.Context, request Request) (*Program, error) {
+	p, err := find(ctx, request)
+	if err != nil {
+		return nil, err
+	}
+	if p.space, err = p.assemble(ctx); err != nil {
+		return nil, err
+	}
+	return p, p.rewriteAll(ctx)
+}
+
+// Provides reports whether the go command finds a package from the request's folder.
+func Provides(ctx context.Context, request Request, importPath string) bool {
+	request.Patterns = []string{importPath}
+	_, err := find(ctx, request)
+	return err == nil
+}
+
+func find(ctx context.Context, request Request) (_ *Program, err error) {
 	if request.Dir, err = filepath.Abs(request.Dir); err != nil {
 		return nil, err
 	}
@@ -61,7 +81,7 @@ func Load(ctx context.Context, request Request) (_ *Program, err error) {
 	if p.cache, err = openCache(); err != nil {
 		return nil, err
 	}
-	if p.tool, err = findToolchain(ctx, request.Dir, request.Flags); err != nil {
+	if p.tool, err = findToolchain(ctx, request); err != nil {
 		return nil, err
 	}
 	if err := p.list(ctx); err != nil {
@@ -70,10 +90,32 @@ func Load(ctx context.Context, request Request) (_ *Program, err error) {
 	if len(p.Roots()) == 0 {
 		return nil, exit.BadInputf("%s matches no package in %s", strings.Join(request.Patterns, " "), request.Dir)
 	}
-	if p.space, err = p.assemble(ctx); err != nil {
-		return nil, err
+	return p, nil
+}
+
+// Dir returns the folder in which the go command runs.
+func (p *Program) Dir() string { return p.request.Dir }
+
+// MainVersion returns the language version of that folder's module.
+func (p *Program) MainVersion() string {
+	if file := readModule(p.tool.GOMOD); file != nil && file.Go != nil {
+		return "go" + file.Go.Version
 	}
-	return p, p.rewriteAll(ctx)
+	return ""
+}
+
+// TestsUseChaos reports whether a root's test binary has package chaos in it.
+func (p *Program) TestsUseChaos(root *Package) bool {
+	seen := map[*Package]bool{}
+	var uses func(*Package) bool
+	uses = func(pkg *Package) bool {
+		if pkg == nil || seen[pkg] {
+			return false
+		}
+		seen[pkg] = true
+		return pkg.Path() == Module || slices.ContainsFunc(p.imports(pkg), uses)
+	}
+	return uses(p.byID[root.ImportPath+".test"])
 }
 
 // Roots returns the packages that the patterns name, without their tests.
@@ -82,9 +124,6 @@ func (p *Program) Roots() []*Package {
 		return pkg.DepOnly || pkg.ForTest != "" || pkg.isTestMain()
 	})
 }
-
-// Fset holds the positions of everything that Types returns.
-func (p *Program) Fset() *token.FileSet { return p.fset }
 
 // Add puts a file that is not rewritten into the build. Nothing is written at path.
 func (p *Program) Add(path string, text []byte) { p.changes.add(path, text) }

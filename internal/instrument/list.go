@@ -24,9 +24,7 @@ type Package struct {
 	ImportPath, Name, Dir, ForTest string
 	Standard, DepOnly              bool
 	GoFiles, CgoFiles              []string
-	TestGoFiles, XTestGoFiles      []string
 	Imports                        []string
-	ImportMap                      map[string]string
 	Module                         *module
 	Error                          *struct{ Pos, Err string }
 
@@ -38,8 +36,7 @@ type Package struct {
 	types        *types.Package
 }
 
-const listFields = "ImportPath,Name,Dir,ForTest,Standard,DepOnly,GoFiles,CgoFiles,TestGoFiles,XTestGoFiles," +
-	"Imports,ImportMap,Module,Error"
+const listFields = "ImportPath,Name,Dir,ForTest,Standard,DepOnly,GoFiles,CgoFiles,Imports,Module,Error"
 
 type module struct {
 	Path, Version, Dir, GoVersion string
@@ -55,8 +52,8 @@ func (pkg *Package) Path() string {
 // Editable reports whether the package is the user's own, and not a dependency.
 func (pkg *Package) Editable() bool { return pkg.Module != nil && pkg.Module.Main }
 
-// HasTests reports whether the package has test files.
-func (pkg *Package) HasTests() bool { return len(pkg.TestGoFiles)+len(pkg.XTestGoFiles) > 0 }
+// Instrumented reports whether the package is rewritten.
+func (pkg *Package) Instrumented() bool { return pkg.instrumented }
 
 func (pkg *Package) isTestMain() bool {
 	return pkg.Name == "main" && strings.HasSuffix(pkg.ImportPath, ".test")

@@ -25,7 +25,7 @@ var Runtime fs.FS
 
 // AuditPath is the import path under which an audit's harness finds the
 // runtime. No package has that path outside an instrumented build.
-const AuditPath = Module + "/faults/audit"
+const AuditPath = Module + "/faults/door"
 
 // doors lists the internal packages that code in the user's module imports, and
 // the paths at which copies of them are open to it.
@@ -35,12 +35,11 @@ const (
 	porcupine     = "github.com/anishathalye/porcupine"
 	failpoint     = "github.com/pingcap/failpoint"
 	pingcapErrors = "github.com/pingcap/errors"
-	levenshtein   = "github.com/agnivade/levenshtein"
 )
 
 // untouched lists the modules that the runtime imports. They cannot be rewritten
 // to import it.
-var untouched = []string{porcupine, failpoint, pingcapErrors, levenshtein}
+var untouched = []string{porcupine, failpoint, pingcapErrors}
 
 // carriedModule is the runtime as a module.
 type carriedModule struct {

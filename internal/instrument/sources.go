@@ -67,7 +67,7 @@ func (p *Program) read(pkg *Package) error {
 		imports = append(imports, imported.key)
 	}
 	id, err := rewriter()
-	pkg.key = digest(id, p.tool, p.goVersion(pkg), pkg.Path(), pkg.files(), pkg.sources, imports)
+	pkg.key = digest(id, p.tool, p.GoVersion(pkg), pkg.Path(), pkg.files(), pkg.sources, imports)
 	return err
 }
 
@@ -83,8 +83,9 @@ func (p *Program) rewrite(ctx context.Context, pkg *Package) (string, error) {
 	}
 	texts, err := rewrite.Rewrite(rewrite.Package{
 		Fset: p.fset, Files: pkg.syntax, Sources: pkg.sources, Types: pkg.types, Info: info,
-		GoVersion: p.goVersion(pkg),
+		GoVersion: p.GoVersion(pkg),
 		Standard:  func(path string) bool { return p.byID[path] != nil && p.byID[path].Standard },
+		Syntax:    p.syntaxOf,
 	})
 	if err != nil {
 		return "", p.explain(ctx, err)

@@ -23,12 +23,13 @@ type toolchain struct {
 	GOROOT, GOVERSION, GOOS, GOARCH, GOEXE, GOEXPERIMENT string
 	GOMOD, GOWORK, GOMODCACHE, GOFLAGS                   string
 
-	dir string
+	dir, extraTags string
 	// flags holds GOFLAGS and then the request's flags, so that the last one counts.
 	flags []string
 }
 
-func findToolchain(ctx context.Context, dir string, flags []string) (*toolchain, error) {
+func findToolchain(ctx context.Context, request Request) (*toolchain, error) {
+	dir := request.Dir
 	if info, err := os.Stat(dir); err != nil || !info.IsDir() {
 		return nil, exit.BadInputf("%s is not a folder", dir)
 	}
@@ -41,11 +42,11 @@ func findToolchain(ctx context.Context, dir string, flags []string) (*toolchain,
 	} else if err != nil {
 		return nil, blameInput(err)
 	}
-	tool := &toolchain{dir: dir}
+	tool := &toolchain{dir: dir, extraTags: request.Tags}
 	if err := json.Unmarshal(out, tool); err != nil {
 		return nil, fmt.Errorf("reading the output of go env: %w", err)
 	}
-	tool.flags = append(strings.Fields(tool.GOFLAGS), flags...)
+	tool.flags = append(strings.Fields(tool.GOFLAGS), request.Flags...)
 	if tool.flag("overlay") != "" {
 		return nil, exit.BadInputf("-overlay cannot be used, because instrumenting needs an overlay of its own")
 	}
@@ -64,7 +65,7 @@ func (t *toolchain) flag(name string) string {
 
 // tags returns the flag that sets the user's build tags and ours.
 func (t *toolchain) tags() string {
-	tags := strings.Fields(strings.ReplaceAll(t.flag("tags"), ",", " "))
+	tags := strings.Fields(strings.ReplaceAll(t.flag("tags")+","+t.extraTags, ",", " "))
 	return "-tags=" + strings.Join(append(tags, Tag), ",")
 }
 

@@ -37,6 +37,13 @@ func (p *Program) Types(ctx context.Context, pkg *Package) (*types.Package, erro
 // Syntax returns the files of a package whose Types have been asked for.
 func (pkg *Package) Syntax() []*ast.File { return pkg.syntax }
 
+func (p *Program) syntaxOf(checked *types.Package) []*ast.File {
+	if i := slices.IndexFunc(p.packages, func(pkg *Package) bool { return pkg.types == checked }); i >= 0 {
+		return p.packages[i].syntax
+	}
+	return nil
+}
+
 // check type-checks a package from source. Without info, it skips function bodies.
 func (p *Program) check(ctx context.Context, pkg *Package, info *types.Info) error {
 	for i, name := range pkg.files() {
@@ -56,7 +63,7 @@ func (p *Program) check(ctx context.Context, pkg *Package, info *types.Info) err
 	}
 	config := types.Config{
 		Importer:         imports,
-		GoVersion:        p.goVersion(pkg),
+		GoVersion:        p.GoVersion(pkg),
 		Sizes:            types.SizesFor("gc", p.tool.GOARCH),
 		IgnoreFuncBodies: info == nil,
 		FakeImportC:      true,
@@ -73,7 +80,8 @@ func (p *Program) check(ctx context.Context, pkg *Package, info *types.Info) err
 	return nil
 }
 
-func (p *Program) goVersion(pkg *Package) string {
+// GoVersion returns the language version of a package, such as "go1.13".
+func (p *Program) GoVersion(pkg *Package) string {
 	if pkg.Module == nil {
 		return version.Lang("go" + p.tool.version())
 	}
@@ -126,7 +134,7 @@ func (p *Program) findExports(ctx context.Context) (map[string]string, error) {
 			}
 		}
 	}
-	name := "exports-" + digest(p.tool, p.request.Flags, p.space.runtime, wanted)
+	name := "exports-" + digest(p.tool, p.request.Flags, p.tool.tags(), p.space.runtime, wanted)
 	exports := map[string]string{}
 	if dir, cached := p.cache.get(name); cached {
 		text, _ := os.ReadFile(filepath.Join(dir, "exports.json")) // a bad entry is made again

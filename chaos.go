@@ -1,0 +1,129 @@
+package chaos
+
+import (
+	"cmp"
+	"os"
+	"path"
+	"reflect"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/chaos/chaos/faults"
+	"github.com/chaos/chaos/internal/audit/relay"
+	"github.com/chaos/chaos/internal/audit/worker"
+	"github.com/chaos/chaos/internal/explore"
+	"github.com/chaos/chaos/internal/terms"
+	"github.com/chaos/chaos/internal/workload"
+	"github.com/chaos/chaos/oracle"
+	"github.com/chaos/chaos/subject"
+)
+
+type (
+	// Spec describes a concurrent object of type S. New and Ops are required.
+	Spec[S any] = subject.Spec[S]
+	// Op is one operation that threads may call.
+	Op[S any] = subject.Op[S]
+	// Adversary edits shared memory between two steps, when a Mutate fault names it.
+	Adversary[S any] = subject.Adversary[S]
+	// Env is what a constructor may depend on.
+	Env = subject.Env
+	// Call holds the thread and the arguments of one call.
+	Call = subject.Call
+	// Role confines a kind of thread to some operations.
+	Role = subject.Role
+	// Victim is the thread at whose failpoint an adversary acts.
+	Victim = subject.Victim
+	// Fault says what to inject, and where.
+	Fault = faults.Fault
+)
+
+// What a Fault can do.
+const (
+	// Stall holds a thread while the others go on.
+	Stall = faults.Stall
+	// Kill stops a thread for good, without running its deferred calls.
+	Kill = faults.Kill
+	// Mutate lets an Adversary edit shared memory.
+	Mutate = faults.Mutate
+)
+
+// Check searches the schedules of a subject, and fails the test unless all of
+// them pass. It fails it too if the search is inconclusive.
+//
+// The spec's functions run in another process: see the package comment.
+func Check[S any](t testing.TB, spec Spec[S], options ...Option) {
+	t.Helper()
+	if worker.Current != nil {
+		spec.Name = cmp.Or(spec.Name, typeName(reflect.TypeFor[S]()))
+		bound, err := workload.Bind(spec)
+		c := explore.Case{Subject: bound, Seed: worker.DefaultSeed, Expect: oracle.Pass}
+		if err == nil {
+			err = configure(&c, options)
+		}
+		worker.Current.Check(t.Name(), spec.Name, c, err)
+	} else if outcome := nextOutcome(t); outcome.Failed {
+		t.Errorf("\n%s", outcome.Text)
+	} else {
+		t.Logf("\n%s", outcome.Text)
+	}
+}
+
+func configure(c *explore.Case, options []Option) (err error) {
+	// A test's closures may share variables, which schedules side by side would race on.
+	c.Subject.Instrumented, c.Workers = true, 1
+	for _, option := range options {
+		if option.apply != nil {
+			err = cmp.Or(err, option.apply(c))
+		}
+	}
+	if err == nil {
+		c.Settings.Armed, err = terms.Under(c.Subject.Name, nil)
+	}
+	return err
+}
+
+// typeName returns a name such as "queue.Queue", with no star and no type arguments.
+func typeName(t reflect.Type) string {
+	for t.Kind() == reflect.Pointer && t.Name() == "" {
+		t = t.Elem()
+	}
+	if name, _, _ := strings.Cut(t.String(), "["); t.Name() != "" {
+		return path.Base(name)
+	}
+	return "subject"
+}
+
+// startDir is the package's folder, which a test may leave.
+var startDir, _ = os.Getwd()
+
+// replies holds, by the name of a running test, the outcomes that it has not taken yet.
+var replies sync.Map
+
+type pendingReply struct {
+	sync.Mutex
+	*relay.Reply
+}
+
+// nextOutcome runs all of a test's checks when it reaches the first, so that the
+// test's own code runs once more and not once for each.
+func nextOutcome(t testing.TB) relay.Outcome {
+	entry, _ := replies.LoadOrStore(t.Name(), new(pendingReply))
+	pending := entry.(*pendingReply)
+	pending.Lock()
+	defer pending.Unlock()
+	if pending.Reply == nil {
+		t.Cleanup(func() { replies.Delete(t.Name()) })
+		binary, err := os.Executable()
+		if err != nil {
+			return relay.Outcome{Failed: true, Text: err.Error()}
+		}
+		pending.Reply = new(runChecks(relay.Request{Test: t.Name(), Binary: binary, Dir: startDir, Args: os.Args[1:]}))
+	}
+	if len(pending.Outcomes) == 0 {
+		return relay.Outcome{Failed: true, Text: pending.Shortfall}
+	}
+	next := pending.Outcomes[0]
+	pending.Outcomes = pending.Outcomes[1:]
+	return next
+}

@@ -1,0 +1,123 @@
+package main
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/chaos/chaos/internal/audit"
+	"github.com/chaos/chaos/internal/audit/infer"
+	"github.com/chaos/chaos/internal/audit/probe"
+	"github.com/chaos/chaos/internal/config"
+	"github.com/chaos/chaos/internal/exit"
+	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/session"
+	"github.com/chaos/chaos/internal/suggest"
+	"github.com/chaos/chaos/oracle"
+)
+
+func init() { register(newAuditCommand) }
+
+func newAuditCommand() *cobra.Command {
+	var (
+		request audit.Request
+		search  session.Options
+		output  session.Output
+	)
+	cmd := &cobra.Command{
+		Use:   "audit PACKAGE",
+		Short: "Check an unmodified Go package, with no test written",
+		Long: `Find the queue, stack, deque, set, map, counter or register in a package, and check it for
+linearizability, data races, panics and progress. PACKAGE is a folder, or the import path of a
+dependency. Its source, go.mod and go.sum are left as they are.
+
+The type, its constructor and its model are inferred from names, and by calling it on one thread.
+The result says what was inferred; where that is ambiguous, an error names the flag that settles it.`,
+		Example: `  chaos audit ./queue
+  chaos audit ./queue --claim lock-free
+  chaos audit ./ring --type Ring --new 'NewRing[int](4)' --roles spsc
+  chaos audit github.com/puzpuzpuz/xsync/v4 --type MPMCQueue --spurious
+  chaos audit ./queue --write-test`,
+		Args: takes(1, 2, "one package"),
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			if request.Package, err = packageArgument(args, &request.WriteTest); err != nil {
+				return err
+			}
+			res, err := runAudit(cmd, request, search)
+			if err != nil {
+				return err
+			}
+			return output.Finish(cmd.OutOrStdout(), res)
+		},
+	}
+	addAuditFlags(cmd, &request)
+	addSearchFlags(cmd, &search)
+	addOutputFlags(cmd, &output)
+	return cmd
+}
+
+// packageArgument also accepts "--write-test FILE", whose FILE reads as an argument.
+func packageArgument(args []string, writeTest *string) (string, error) {
+	if len(args) == 1 {
+		return args[0], nil
+	}
+	for i, arg := range args {
+		if *writeTest == audit.DefaultTest && strings.HasSuffix(arg, ".go") {
+			*writeTest = arg
+			return args[1-i], nil
+		}
+	}
+	return "", exit.BadInputf("audit takes one package")
+}
+
+func runAudit(cmd *cobra.Command, request audit.Request, search session.Options) (*result.Result, error) {
+	request.Seed, request.Workers = &search.Seed, search.Workers
+	s := &request.Settings
+	s.Schedules, s.Threads, s.Ops = search.Schedules, search.Threads, search.Ops
+	s.Strategy, s.Preemptions = search.Strategy, search.Preemptions
+	bar := session.NewBar(cmd.ErrOrStderr())
+	defer bar.Clear()
+	bar.Show("building "+request.Package, 0, 0)
+	request.Progress = func(done, total int) { bar.Show(request.Package, done, total) }
+	report, err := audit.Run(cmd.Context(), request)
+	return &result.Result{Seed: search.Seed, Cases: []result.Case{report}, Interrupted: cmd.Context().Err() != nil}, err
+}
+
+func addAuditFlags(cmd *cobra.Command, r *audit.Request) {
+	flags := cmd.Flags()
+	flags.Var(textFlag("NAME", &r.Type), "type", "the type to check, with its type arguments if you care")
+	flags.Var(textFlag("EXPR", &r.New), "new", "a Go expression that makes one, such as 'New[int](4)'")
+	addChoiceFlag(cmd, "model", "", probe.Models(), &r.Model)
+	addChoiceFlag(cmd, "claim", "the progress to demand (default blocking): ", oracle.Claims(), &r.Settings.Claim)
+	addChoiceFlag(cmd, "roles", "who may call what: ", probe.AllRoles(), &r.Roles)
+	flags.BoolVar(&r.Spurious, "spurious", false, `let a call say "empty" or "full" when it only met another`)
+	flags.Var(numberFlag(1, config.MaxOps, func(n int) { r.Capacity = n }), "capacity", "the size to give the constructor")
+	flags.Var(numberFlag(1, infer.MaxKeys, func(n int) { r.Settings.Keys = n }), "keys", "the number of distinct keys (default 3)")
+	r.Methods = map[string]string{}
+	flags.Var(&checkedFlag{kind: "NAME=OP", set: func(text string) error {
+		for mapping := range strings.SplitSeq(text, ",") {
+			name, op, _ := strings.Cut(mapping, "=")
+			if r.Methods[name] = op; op == "" {
+				return errors.New("it must be a method and its operation, such as Grab=dequeue")
+			}
+		}
+		return nil
+	}}, "method", "say which operation a method is; may be repeated")
+	flags.StringSliceVar(&r.Skip, "skip", nil, "leave out the method `NAME`; may be repeated")
+	flags.Var(textFlag("LIST", &r.Tags), "tags", "build tags, joined by commas")
+	flags.Var(textFlag("FILE", &r.WriteTest), "write-test", "also save the harness as a test to edit")
+	flags.Lookup("write-test").NoOptDefVal = audit.DefaultTest
+}
+
+func addChoiceFlag[T ~string](cmd *cobra.Command, name, usage string, choices []T, into *T) {
+	var names []string
+	for _, choice := range choices {
+		names = append(names, string(choice))
+	}
+	cmd.Flags().Var(&checkedFlag{kind: "NAME", set: func(text string) (err error) {
+		*into, err = suggest.Pick(name, text, choices)
+		return err
+	}}, name, usage+strings.Join(names, ", "))
+	completeFlag(cmd, name, completeFrom(names))
+}

@@ -1,0 +1,8 @@
+//go:build chaos_instrumented
+
+package chaos
+
+import "github.com/chaos/chaos/internal/audit/relay"
+
+// runChecks leaves a test's checks to the chaos command that built this binary.
+func runChecks(r relay.Request) relay.Reply { return relay.Ask(r) }

@@ -1,0 +1,204 @@
+// Package infer finds the type to audit in a package, its constructor, and what
+// the names and signatures of its methods suggest, and writes the harness that
+// calls them. What names cannot settle it leaves to package probe.
+package infer
+
+import (
+	"go/ast"
+	"go/types"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/chaos/chaos/internal/audit/probe"
+	"github.com/chaos/chaos/internal/exit"
+	"github.com/chaos/chaos/internal/suggest"
+)
+
+// Request is what the user said about the type. All of it is optional.
+type Request struct {
+	Type, New, Model string
+	Roles            probe.Roles
+	Capacity         int
+	// Methods maps a method's name to its operation.
+	Methods map[string]string
+	Skip    []string
+}
+
+// Target is the type to audit.
+type Target struct {
+	// Name is the type's name, and Subject that with its package's.
+	Name, Subject string
+	Plan          probe.Plan
+	// Spurious says why calls must be allowed to fail without cause, if they must.
+	Spurious string
+
+	pkg       *types.Package
+	candidate *candidate
+	standIns  []*standIn
+}
+
+// search is the state of one inference.
+type search struct {
+	request Request
+	pkg     *types.Package
+	files   []*ast.File
+	// prefix starts the names of stand-ins.
+	prefix   string
+	standIns map[types.Type]*standIn
+	// wholeValues makes every field of a struct carry its number.
+	wholeValues bool
+}
+
+// Find returns the type to audit. Its errors are bad input, and name the flag that helps.
+func Find(pkg *types.Package, files []*ast.File, request Request) (*Target, error) {
+	if err := request.normalise(); err != nil {
+		return nil, err
+	}
+	s := &search{request: request, pkg: pkg, files: files, standIns: map[types.Type]*standIn{}}
+	c, err := s.choose()
+	if err != nil {
+		return nil, err
+	}
+	if request.Capacity > 0 && !c.constructor.sized {
+		return nil, exit.BadInputf("--capacity has no use, since %s takes no size from chaos; spell the call out with --new",
+			c.constructor.text(pkg))
+	}
+	t := &Target{Name: c.name, Subject: pkg.Name() + "." + c.name, pkg: pkg, candidate: c}
+	t.Plan = probe.Plan{Pinned: request.Model != "", Roles: s.roles(c)}
+	for _, sh := range c.shapes {
+		t.Plan.Shapes = append(t.Plan.Shapes, s.plan(c, sh))
+	}
+	for _, m := range c.shapes[0].methods {
+		if m.timed {
+			t.Spurious = m.Name + " may time out"
+		}
+	}
+	if t.Plan.Roles == probe.Stealing {
+		t.Spurious = "a thief may give up"
+	}
+	t.standIns = slices.DeleteFunc(slices.Collect(maps.Values(s.standIns)), func(s *standIn) bool { return s == nil })
+	return t, nil
+}
+
+func (r *Request) normalise() (err error) {
+	if r.Model != "" {
+		if r.Model, err = suggest.Pick("model", r.Model, probe.Models()); err != nil {
+			return err
+		}
+	}
+	if r.Roles != "" {
+		if r.Roles, err = suggest.Pick("roles", string(r.Roles), probe.AllRoles()); err != nil {
+			return err
+		}
+	}
+	ops := slices.Collect(maps.Keys(synonyms))
+	for _, f := range families {
+		for _, v := range f.verbs {
+			ops = append(ops, v.ops...)
+		}
+	}
+	slices.Sort(ops)
+	for _, name := range slices.Sorted(maps.Keys(r.Methods)) {
+		if op := strings.TrimSuffix(r.Methods[name], probe.IgnoreResult); !slices.Contains(ops, op) {
+			return suggest.Unknown("operation for "+name, op, slices.Compact(ops))
+		}
+	}
+	return nil
+}
+
+func (s *search) plan(c *candidate, sh *shape) probe.Shape {
+	plan := probe.Shape{
+		Unlikely: c.shapes[0].hinted && !sh.hinted, Sizes: s.sizes(c.constructor, c.name, sh.family),
+		Constructor: c.constructor.text(s.pkg), ZeroValue: c.constructor.zero && c.constructor.setup == nil,
+		Largest: sh.largest(),
+	}
+	plan.Models, plan.Doubtful = s.models(sh, c.name, c.constructor.compares)
+	for _, m := range sh.methods {
+		plan.Methods = append(plan.Methods, m.Method)
+	}
+	return plan
+}
+
+// text returns the call as it would stand in the package.
+func (c *constructor) text(pkg *types.Package) string {
+	w := newWriter(pkg, nil, true)
+	w.size = probe.SizeMark
+	text := c.call(w)
+	if c.setup != nil {
+		text += "." + c.setup(w)
+	}
+	return strings.Join(strings.Fields(text), " ")
+}
+
+func (s *search) show(t types.Type) string { return newWriter(s.pkg, nil, true).typeName(t) }
+
+var (
+	rolesName = regexp.MustCompile(`[sm]p[sm]c|swmr`)
+	producers = regexp.MustCompile(`\b(single|one|multi|multiple|many|several)[- ](producer|writer)`)
+	consumers = regexp.MustCompile(`\b(single|one|multi|multiple|many|several)[- ]consumer`)
+	// passing is how locks are described, which says nothing of who may call.
+	passing = regexp.MustCompile(`(one|single)[- ]\w+ (at a time|at once|wins|holds|can hold)`)
+)
+
+// roles returns the roles that the user gave, or that the type's name or its
+// documentation states.
+func (s *search) roles(c *candidate) probe.Roles {
+	if s.request.Roles != "" {
+		return s.request.Roles
+	}
+	if c.shapes[0].family == deques && slices.ContainsFunc(c.shapes[0].methods, func(m *method) bool {
+		return spelledAs(m.Name, []string{"steal", "pushbottom"})
+	}) {
+		return probe.Stealing
+	}
+	own, shared := s.documentation(c.name)
+	for _, name := range []string{c.name, s.pkg.Name(), own} {
+		if found := slices.Compact(rolesName.FindAllString(strings.ToLower(name), -1)); len(found) == 1 {
+			return probe.Roles(strings.Replace(found[0], "swmr", "spmc", 1))
+		}
+	}
+	for _, text := range []string{own, shared} {
+		text = passing.ReplaceAllString(strings.ToLower(strings.Join(strings.Fields(text), " ")), "")
+		if producers.MatchString(text) || consumers.MatchString(text) {
+			return probe.Roles(howMany(producers, text) + "p" + howMany(consumers, text) + "c")
+		}
+	}
+	return probe.MPMC
+}
+
+// howMany returns "s" if the text speaks of a single one and never of many, and otherwise "m".
+func howMany(phrase *regexp.Regexp, text string) string {
+	answer := "m"
+	for _, match := range phrase.FindAllStringSubmatch(text, -1) {
+		if match[1] != "single" && match[1] != "one" {
+			return "m"
+		}
+		answer = "s"
+	}
+	return answer
+}
+
+// documentation returns the comment of a type, and that of its package if the
+// package exports no other type with methods.
+func (s *search) documentation(name string) (own, shared string) {
+	for _, file := range s.files {
+		shared += file.Doc.Text()
+		for _, decl := range file.Decls {
+			decl, ok := decl.(*ast.GenDecl)
+			if !ok {
+				continue
+			}
+			for _, spec := range decl.Specs {
+				if spec, ok := spec.(*ast.TypeSpec); ok && spec.Name.Name == name {
+					own = decl.Doc.Text() + spec.Doc.Text()
+				}
+			}
+		}
+	}
+	if slices.ContainsFunc(s.candidates(), func(c *candidate) bool { return c.name != name && c.named.Obj().Exported() }) {
+		shared = ""
+	}
+	return own, shared
+}

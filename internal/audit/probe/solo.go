@@ -1,0 +1,69 @@
+package probe
+
+import (
+	"strings"
+
+	"github.com/chaos/chaos/internal/explore"
+	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/sched"
+	"github.com/chaos/chaos/internal/workload"
+	"github.com/chaos/chaos/oracle"
+	"github.com/chaos/chaos/subject"
+)
+
+// trial is one shape of the type, made with one size.
+type trial struct {
+	*Shape
+	// harness has one operation for each method, which returns all that the method does.
+	harness *workload.Subject
+	env     subject.Env
+	pinned  bool
+	// alive tells the watchdog that the code is not hung.
+	alive func()
+
+	// waits holds the methods that wait when empty or full, and leftOut those that cannot be used.
+	waits   map[string]bool
+	leftOut map[string]string
+	// limit is the number of items at which insertion first went differently, or 0.
+	limit int
+	// depth is the most items that a script holds.
+	depth int
+}
+
+// call is one call of a script.
+type call struct {
+	method string
+	oracle.Args
+}
+
+// outcome is what a script did.
+type outcome struct {
+	// results has one entry for each call that returned.
+	results []oracle.Result
+	made    bool
+	explore.Probed
+}
+
+// refused reports whether the last call panicked on purpose, as on a broken precondition.
+func (o outcome) refused() bool {
+	return o.Kind == result.Panic && !strings.Contains(o.Reason, "runtime error")
+}
+
+// run makes a fresh object, and makes the calls until one does not return.
+func (t *trial) run(calls []call) (o outcome) {
+	probed := explore.Probe(nil, func() {
+		t.alive()
+		o = outcome{}
+		object := t.harness.New(t.env)
+		o.made = true
+		thread := sched.Current()
+		for _, c := range calls {
+			// Otherwise, calls that change nothing would look like one that spins.
+			thread.Begin(thread.Op)
+			do := t.harness.Ops[t.harness.OpIndex(c.method)].Do
+			o.results = append(o.results, do(object, subject.Call{Key: c.Key, Value: c.Value}))
+		}
+	})
+	o.Probed = probed
+	return o
+}

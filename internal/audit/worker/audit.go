@@ -1,0 +1,66 @@
+package worker
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/chaos/chaos/internal/audit/probe"
+	"github.com/chaos/chaos/internal/config"
+	"github.com/chaos/chaos/internal/explore"
+	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/workload"
+	"github.com/chaos/chaos/oracle"
+	"github.com/chaos/chaos/subject"
+)
+
+// RunAudit probes the harnesses, and audits the one that fits.
+func (w *Worker) RunAudit(harnesses []*workload.Subject) {
+	c := explore.Case{Name: w.Audit.Subject, Subject: harnesses[0], Expect: oracle.Pass, Seed: DefaultSeed}
+	c.Subject.Name = c.Name
+	w.begin(&c)
+	report, err := w.audit(c, harnesses)
+	w.end(c.Seed, report, err)
+}
+
+func (w *Worker) audit(c explore.Case, harnesses []*workload.Subject) (report result.Case, err error) {
+	shape := c.Subject.Shape(c.Settings)
+	found, err := probe.Prober{
+		Plan: w.Audit.Plan, Harnesses: harnesses, Env: subject.Env{Threads: shape.Threads, Keys: shape.Keys}, Alive: w.beat,
+	}.Find()
+	if err != nil {
+		return report, fmt.Errorf("%s: %w", c.Name, err)
+	}
+	w.send(Message{Finding: found})
+	spec := found.Subject(harnesses[found.Shape])
+	spec.Name, spec.Spurious = c.Name, w.Audit.Spurious
+	if c.Subject, err = workload.Bind(spec); err != nil {
+		return report, err
+	}
+	c.Subject.Instrumented = true
+	c.Settings.Threads = min(c.Settings.Threads, c.Subject.MaxThreads())
+	find := func(ctx context.Context, c explore.Case) (result.Case, error) {
+		if found.Script == nil {
+			return explore.Audit(ctx, c)
+		}
+		return auditFaulty(ctx, c, found.Script)
+	}
+	if w.Replay != nil {
+		return w.replay(c, w.Replay, find)
+	}
+	if err := w.checkArmed(c); err != nil {
+		return report, err
+	}
+	return find(w.ctx, c)
+}
+
+// auditFaulty audits a type that got a script wrong on one thread.
+func auditFaulty(ctx context.Context, c explore.Case, script []config.Call) (result.Case, error) {
+	alone := c
+	alone.Settings = config.Settings{Program: [][]config.Call{script}, Schedules: 1, Claim: c.Settings.Claim}
+	report, err := explore.Run(ctx, alone)
+	if err != nil || report.Verdict != oracle.Pass {
+		return report, err
+	}
+	// The script failed only by chance, or in a way that --spurious excuses.
+	return explore.Audit(ctx, c)
+}
