@@ -26,6 +26,7 @@ var functions = map[string]string{
 	"context.WithTimeout": "$h.At($l).WithTimeout", "context.WithTimeoutCause": "$h.At($l).WithTimeoutCause",
 	"context.AfterFunc": "$h.At($l).AfterFunc", "context.Cause": "$h.Cause",
 
+	"iter.Pull": "$h.Pull", "iter.Pull2": "$h.Pull2",
 	"maps.All": "$h.MapsAll", "maps.Keys": "$h.MapsKeys", "maps.Values": "$h.MapsValues", "maps.DeleteFunc": "$h.MapsDeleteFunc",
 
 	"hash/maphash.MakeSeed": "$h.MakeSeed", "hash/maphash.Bytes": "$h.HashBytes", "hash/maphash.String": "$h.HashString",

@@ -11,12 +11,17 @@ import (
 // Integers is a label whose methods stand for the functions of sync/atomic on T.
 type Integers[T atom.Integer] string
 
-// These spare rewritten code the names of types, which it may have shadowed.
+// The aliases spare rewritten code the names of types, which it may have shadowed.
 type (
-	Int32s   = Integers[int32]
-	Int64s   = Integers[int64]
-	Uint32s  = Integers[uint32]
-	Uint64s  = Integers[uint64]
+	// Int32s serves int32.
+	Int32s = Integers[int32]
+	// Int64s serves int64.
+	Int64s = Integers[int64]
+	// Uint32s serves uint32.
+	Uint32s = Integers[uint32]
+	// Uint64s serves uint64.
+	Uint64s = Integers[uint64]
+	// Uintptrs serves uintptr.
 	Uintptrs = Integers[uintptr]
 )
 

@@ -91,7 +91,7 @@ func (s *scope) cancel(cause error) {
 	}
 }
 
-func (l At) newScope(t *sched.Thread, parent context.Context) *scope {
+func (l At) newScope(parent context.Context, t *sched.Thread) *scope {
 	if parent == nil {
 		panic("cannot create context from nil parent")
 	}
@@ -150,7 +150,7 @@ func (l At) WithCancelCause(parent context.Context) (context.Context, context.Ca
 	if t == nil {
 		return context.WithCancelCause(parent)
 	}
-	s := l.newScope(t, parent)
+	s := l.newScope(parent, t)
 	return s, s.cancel
 }
 
@@ -160,7 +160,7 @@ func (l At) WithDeadlineCause(parent context.Context, deadline time.Time, cause 
 	if t == nil {
 		return context.WithDeadlineCause(parent, deadline, cause)
 	}
-	s, began := l.newScope(t, parent), mark(t)
+	s, began := l.newScope(parent, t), mark(t)
 	expire := func() { s.end(context.DeadlineExceeded, cause, began) }
 	if earlier, ok := parent.Deadline(); !ok || deadline.Before(earlier) {
 		if s.deadline = deadline; Until(deadline) <= 0 {
@@ -195,7 +195,7 @@ func (l At) AfterFunc(ctx context.Context, f func()) (stop func() bool) {
 		sched.Obstruct()
 		return context.AfterFunc(ctx, f)
 	}
-	s, began := l.newScope(t, ctx), mark(t)
+	s, began := l.newScope(ctx, t), mark(t)
 	call := &follower{func(_, _ error, at *moment) {
 		spawnAfter(t.Run, at, func() {
 			began.precede(sched.Current())

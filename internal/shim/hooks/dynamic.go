@@ -35,10 +35,10 @@ func Bound[F any](label, name string, method F) F {
 		return method
 	}
 	switch hook := hookFor(label, name, *receivers.In(t.Run)).(type) {
-	case F:
-		return hook
 	case untypedMethod:
 		return *(*F)(unsafe.Pointer(&hook.closure))
+	case F:
+		return hook
 	}
 	return method
 }

@@ -93,7 +93,7 @@ func (c *MapCursor[K, V]) Next() bool {
 		next := c.left[0]
 		c.left = c.left[1:]
 		value, present := ReadMap(c.label, c.m)[next.key]
-		if next.key != next.key { //nolint:gocritic,staticcheck // no lookup finds a NaN
+		if next.key != next.key { //nolint:gocritic // no lookup finds a NaN
 			value, present = next.value, len(c.m) > 0
 		}
 		if present {

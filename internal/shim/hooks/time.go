@@ -30,7 +30,7 @@ type Instant time.Time
 func (i Instant) Sub(b time.Time) time.Duration {
 	a := time.Time(i)
 	// Only the real clock gives monotonic readings, which Round strips.
-	realA, realB := a != a.Round(0), b != b.Round(0) //nolint:staticcheck // Equal ignores those readings
+	realA, realB := a != a.Round(0), b != b.Round(0)
 	switch {
 	case realA == realB || inRun() == nil:
 	case realA:

@@ -4,10 +4,12 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"iter"
 	"log"
 	"os"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/pingcap/failpoint"
 
@@ -39,6 +41,17 @@ func init() {
 		failpoint.InjectCall("with-arguments", 1)
 		failpoint.Eval("example.com/path/evaluated")
 		return "ok"
+	})
+	adding := func(yield func(int32) bool) {
+		for total := new(atomic.Int32); yield(total.Add(1)); {
+		}
+	}
+	expect("pulled iterator", "ok", func() any {
+		return twice(func() { next, stop := iter.Pull(adding); next(); next(); stop() })
+	})
+	expect("shared iterator", "refused an iterator from iter.Pull that another goroutine made in outside.go", func() any {
+		next, _ := iter.Pull(adding)
+		return twice(func() { next() })
 	})
 	expect("exit", "panic os.Exit(3)", func() any { exit(3); return nil })
 	expect("fatal", "panic log.Fatalf: 1 left", func() any { log.Fatalf("%d left", 1); return nil })
