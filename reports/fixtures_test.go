@@ -208,6 +208,8 @@ func oddities() []result.Case {
 	missed, unsure, native, other := pass("stack/aba"), pass("stack/treiber"), aba(), livelock()
 	missed.Expect = oracle.Safety
 	unsure.Verdict, unsure.Kind, unsure.Reason = oracle.Inconclusive, result.FaultNeverFired, "its fault kill at pop.help never fired"
+	unsure.Rerun = []string{"chaos", "test", "-run", "^TestStack$"}
+	other.Rerun = unsure.Rerun
 	unsure.Notes = []string{"2 goroutines were left running."}
 	native.Native, native.Failure.Trace, native.Failure.Details = true, nil, []string{"first line\n\tsecond line"}
 	other.Expect, other.Failure.Trace = oracle.Safety, nil

@@ -83,7 +83,7 @@ type storyView struct {
 	Title      string        `json:"title"`
 	Details    []string      `json:"details"`
 	Provenance []string      `json:"provenance"`
-	Command    command       `json:"command"`
+	Commands   []command     `json:"commands"`
 	Trace      *result.Trace `json:"trace"`
 }
 
@@ -105,7 +105,7 @@ func caseViewOf(c *result.Case) caseView {
 		v.Notes = append([]string{nativeNote}, c.Notes...)
 	}
 	add := func(title string, f *result.Failure) {
-		v.Stories = append(v.Stories, storyView{title, f.Details, provenance(c, f), commandFor(c, f), f.Trace})
+		v.Stories = append(v.Stories, storyView{title, f.Details, provenance(c, f), commandsFor(c, f), f.Trace})
 	}
 	if c.Failure != nil {
 		add("", c.Failure)

@@ -164,16 +164,23 @@ func ReplayCommand(file string) string {
 	return shell([]string{"chaos", "replay", file})
 }
 
-// commandFor returns the zero command if there is none.
-func commandFor(c *result.Case, f *result.Failure) command {
-	switch {
-	case f == nil || c.Native || f.Native:
-	case f.File != "":
-		return command{"replay", ReplayCommand(f.File)}
-	case len(c.Rerun) > 0:
-		return command{"trace", shell(c.Rerun)}
+// commandsFor returns the commands that lead back to a case. F is its failure, one
+// of its witnesses, or nil.
+func commandsFor(c *result.Case, f *result.Failure) (commands []command) {
+	if c.Native || f != nil && f.Native {
+		return nil
 	}
-	return command{}
+	if f != nil && f.File != "" {
+		commands = append(commands, command{"replay", ReplayCommand(f.File)})
+	}
+	switch traces := slices.Contains(c.Rerun, "--trace"); {
+	case len(c.Rerun) == 0:
+	case !traces:
+		commands = append(commands, command{"rerun", shell(c.Rerun)})
+	case commands == nil && f != nil:
+		commands = append(commands, command{"trace", shell(c.Rerun)})
+	}
+	return commands
 }
 
 // scenarios splits cases into runs that share a scenario.

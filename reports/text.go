@@ -129,6 +129,9 @@ func (p *printer) brief(c *result.Case, s status) {
 		p.phrases(briefIndent, normal, costs(c))
 		p.class(c)
 		p.phrases(briefIndent, faint, coverage(c))
+		if s != passed {
+			p.command(briefIndent, c, nil)
+		}
 	}
 	if !p.tabulated {
 		p.phrases(briefIndent, faint, garbagePhrases(c.Garbage))
@@ -161,7 +164,9 @@ func (p *printer) class(c *result.Case) {
 			unsaved = w.Failure
 		}
 	}
-	p.command(briefIndent, c, unsaved)
+	if unsaved != nil {
+		p.command(briefIndent, c, unsaved)
+	}
 }
 
 // story adds a failure in full.
@@ -193,7 +198,7 @@ func (p *printer) story(c *result.Case, f *result.Failure) {
 }
 
 func (p *printer) command(indent int, c *result.Case, f *result.Failure) {
-	if command := commandFor(c, f); command.Line != "" {
+	for _, command := range commandsFor(c, f) {
 		p.line(spaces(indent) + p.paint(faint, command.Label+":") + " " + p.paint(cyan, command.Line))
 	}
 }

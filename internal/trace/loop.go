@@ -178,8 +178,8 @@ func enumerate(names []string, conjunction string) string {
 	return strings.Join(names[:last], ", ") + " " + conjunction + " " + names[last]
 }
 
-// minPatternLaps is how often a pattern must recur for folding it to pay.
-const minPatternLaps = 6
+// Folding a pattern pays only from this many laps and steps.
+const minPatternLaps, minPatternSteps = 6, 40
 
 // pattern finds steps of several threads that recur in one order, whatever their
 // values, while some call gets nowhere. That is what livelock and starvation look like.
@@ -191,7 +191,7 @@ func (r *Recorder) pattern() (repetition, bool) {
 	found, ok := repeats(r.history.backward(len(r.history.events), r.built), func(_ int, p *sharedPoint) (likeness, bool) {
 		return likeness{p.site, p.thread}, true
 	})
-	if !ok || found.laps() < minPatternLaps {
+	if !ok || found.laps() < minPatternLaps || len(found.events) < minPatternSteps {
 		return found, false
 	}
 	return found, slices.ContainsFunc(r.lanes, func(l *lane) bool {

@@ -3,10 +3,9 @@ package trace
 import "iter"
 
 const (
-	// shortLap is the longest lap that must be seen three times, rather than twice,
-	// to count as a repetition.
-	shortLap = 8
-	// longestLap is the longest that is looked for.
+	// fewestSteps is how long a repetition must be, as well as two laps. Less is only a recheck.
+	fewestSteps = 4
+	// longestLap is the longest lap that is looked for.
 	longestLap = 1 << 14
 )
 
@@ -62,7 +61,7 @@ func repeats[K comparable](steps iter.Seq2[int, *sharedPoint], key func(int, *sh
 		if lap > longestLap {
 			break
 		}
-		if n >= 3*lap || lap > shortLap && n >= 2*lap {
+		if n >= max(2*lap, fewestSteps) {
 			found = repetition{events, lap}
 		}
 	}

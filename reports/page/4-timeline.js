@@ -78,6 +78,7 @@ function drawSteps(trace, select) {
   const rows = [...list.tBodies[0].rows];
   rows.forEach((row, i) => fill(row, { class: eventClasses(trace, trace.events[i]), click: () => select(i) }, []));
   const box = html("div", { class: "steps scrolling" }, list);
+  box.style.setProperty("--gaps", Math.max(threads.length - 1, 1));
   return [box, (i) => {
     box.querySelector("[aria-current]")?.removeAttribute("aria-current");
     rows[i].setAttribute("aria-current", "step");

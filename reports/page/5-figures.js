@@ -36,7 +36,7 @@ function drawPenalties(penalties) {
 function drawGarbage(c) {
   const g = c.garbage;
   if (!g?.peak) {
-    return c.penalties?.some((p) => p.blocked + p.in_hand > 0) && panel("penalties", "What each lost thread cost", drawPenalties(c.penalties));
+    return c.penalties?.some((p) => p.blocked + p.in_hand > 0) && panel("penalties", "Penalties in the worst schedule", drawPenalties(c.penalties));
   }
   return panel("plot garbage", "Garbage in the worst schedule",
     html("p", { class: "faint" }, `Unfreed nodes: at most ${number(g.peak)}, and ${number(g.left)} left at the end.`),

@@ -92,7 +92,7 @@ function drawCommand({ label, line }) {
     // Where the clipboard is refused, the command stays selected for the keyboard.
     navigator.clipboard?.writeText(line).catch(() => {});
   };
-  return line && html("p", { class: "command" }, html("span", { class: "faint" }, label + ":"), code, html("button", { click: copy }, "Copy"));
+  return html("p", { class: "command" }, html("span", { class: "faint" }, label + ":"), code, html("button", { click: copy }, "Copy"));
 }
 
 // drawStory returns a failure's elements, and its stepper if it has a trace.
@@ -101,7 +101,7 @@ function drawStory(story, bound) {
   const sentences = [...(story.trace?.loops ?? []).map((loop) => loop.text), ...(story.details ?? [])];
   return [[
     sentences.map((text) => html("p", { class: "detail" }, text.split("\n").map((line) => html("span", {}, line.replaceAll("\t", "    "))))),
-    html("div", { class: "origin" }, drawCommand(story.command), html("p", { class: "faint" }, story.provenance.join(" · "))),
+    html("div", { class: "origin" }, story.commands?.map(drawCommand), html("p", { class: "faint" }, story.provenance.join(" · "))),
     stepper?.element,
   ], stepper];
 }

@@ -66,6 +66,8 @@ fill(document.body, {}, [
   drawNotes(report.notes), cases.length > 0 && verdicts, detail,
 ]);
 if (cases.length > 0) {
-  choose(Math.max(cases.findIndex((c) => !c.good || c.stories.length > 0), 0));
+  // A link may name a row, as in report.html#2.
+  const linked = Number(location.hash.match(/^#(\d+)$/)?.[1]) - 1;
+  choose(linked >= 0 ? linked : cases.findIndex((c) => !c.good || c.stories.length > 0));
   document.addEventListener("keydown", onKey);
 }
