@@ -93,7 +93,9 @@ func (p *printer) trace(t *result.Trace) {
 	if more := len(t.Loops) - maxLoops; more > 0 {
 		p.paragraph(l.left, normal, "The same goes for "+result.Plural(more, "more thread")+".")
 	}
-	if len(t.Conflict) > 0 {
+	if len(t.Conflict) == 1 {
+		p.paragraph(l.left, normal, "No order of the calls gives the result marked"+conflictMark+".")
+	} else if len(t.Conflict) > 1 {
 		p.paragraph(l.left, normal, "The calls marked"+conflictMark+" cannot be ordered so as to give their results.")
 	}
 }

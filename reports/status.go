@@ -23,6 +23,9 @@ const (
 	passed       status = "pass"
 )
 
+// noClass is the measured class of what keeps no claim.
+const noClass = "none"
+
 func expectation(c *result.Case) oracle.Verdict { return cmp.Or(c.Expect, oracle.Pass) }
 
 func statusOf(c *result.Case) status {
@@ -78,7 +81,7 @@ func reason(c *result.Case) string {
 
 func held(c *result.Case) string {
 	switch {
-	case c.Progress == "none":
+	case c.Progress == noClass:
 		return "is safe, but keeps no progress claim, in"
 	case c.Progress != "":
 		return "is safe and measures " + c.Progress + " in"

@@ -97,8 +97,12 @@ func (p *printer) report(c *result.Case) {
 		p.blank()
 		p.headline(c, s, 0)
 		p.story(c, c.Failure)
+		p.blank()
+		if c.Progress != "" {
+			p.paragraph(storyIndent, normal, "measured class: "+c.Progress)
+		}
+		p.class(storyIndent, c)
 		p.notes(storyIndent, c.Notes)
-		p.class(c)
 		p.blank()
 		return
 	default:
@@ -127,7 +131,7 @@ func (p *printer) brief(c *result.Case, s status) {
 		p.command(briefIndent, c, c.Failure)
 	} else {
 		p.phrases(briefIndent, normal, costs(c))
-		p.class(c)
+		p.class(briefIndent, c)
 		p.phrases(briefIndent, faint, coverage(c))
 		if s != passed {
 			p.command(briefIndent, c, nil)
@@ -143,29 +147,33 @@ func (p *printer) brief(c *result.Case, s status) {
 }
 
 // class adds the measured class of each operation, and what refuted the stronger ones.
-func (p *printer) class(c *result.Case) {
+func (p *printer) class(indent int, c *result.Case) {
 	var classes []string
 	for _, op := range c.Operations {
-		if op.Progress != "" {
+		if op.Progress == noClass {
+			classes = append(classes, op.Name+" keeps no claim")
+		} else if op.Progress != "" {
 			classes = append(classes, op.Name+" is "+op.Progress)
 		}
 	}
-	p.phrases(briefIndent, normal, classes)
+	p.phrases(indent, normal, classes)
 	// One command shows all the witnesses that were not saved.
 	var unsaved *result.Failure
 	for _, w := range witnesses(c) {
-		p.labelled(normal, spaces(briefIndent)+"- ", normal, witnessSentence(w))
-		if p.options.Trace {
+		p.labelled(normal, spaces(indent)+"- ", normal, witnessSentence(w))
+		switch {
+		case c.Failure != nil && w.Failure.Digest == c.Failure.Digest:
+		case p.options.Trace:
 			p.story(c, w.Failure)
 			p.blank()
-		} else if w.Failure.File != "" {
-			p.command(briefIndent+2, c, w.Failure)
-		} else {
+		case w.Failure.File != "":
+			p.command(indent+2, c, w.Failure)
+		default:
 			unsaved = w.Failure
 		}
 	}
 	if unsaved != nil {
-		p.command(briefIndent, c, unsaved)
+		p.command(indent, c, unsaved)
 	}
 }
 

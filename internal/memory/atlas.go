@@ -54,11 +54,22 @@ func (a *Atlas) Root(subject any) {
 	a.building = false
 }
 
+// Global is a package-level variable, as a value for Learn.
+type Global struct {
+	Name string
+	// Pointer is the variable's typed address.
+	Pointer any
+}
+
 // Learn notes the objects that a value points to. At is where the value was read
 // or written, or nil.
 func (a *Atlas) Learn(at unsafe.Pointer, value any) {
 	if stamped, ok := value.(sched.Stamped); ok {
 		value = stamped.Pointer
+	}
+	if global, ok := value.(Global); ok {
+		a.look(func() { a.learnGlobal(global.Name, reflect.ValueOf(global.Pointer).Elem()) })
+		return
 	}
 	v := reflect.ValueOf(value)
 	switch kind := v.Kind(); {
@@ -70,6 +81,12 @@ func (a *Atlas) Learn(at unsafe.Pointer, value any) {
 		}
 	default:
 		a.look(func() { a.followAll(&object{}, whole(v)) })
+	}
+}
+
+func (a *Atlas) learnGlobal(name string, v reflect.Value) {
+	if size := v.Type().Size(); size > 0 && !a.knows(address(v), size) {
+		a.add(object{base: address(v), size: size, value: v, name: name, fixed: true})
 	}
 }
 

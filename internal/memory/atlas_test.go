@@ -88,6 +88,15 @@ func TestObjectsLearntLate(t *testing.T) {
 	assert.Equal(t, "items[3]", a.Place(unsafe.Pointer(&untold[3]), nil))
 }
 
+var registry struct{ hits, misses int }
+
+func TestAGlobalGoesByItsName(t *testing.T) {
+	a := atlasOf(nil)
+	a.Learn(nil, memory.Global{Name: "registry", Pointer: &registry})
+	assert.Equal(t, "registry.hits", a.Place(unsafe.Pointer(&registry.hits), 0))
+	assert.Equal(t, "registry.misses", a.Place(unsafe.Pointer(&registry.misses), 0))
+}
+
 type treacherous int
 
 func (treacherous) String() string { panic("the code under test was run") }
@@ -177,7 +186,7 @@ func TestAnyTypeIsSafe(t *testing.T) {
 		func() {}, make(chan int), t, os.Stdout, ctx, errors.New("no"), time.Now(), reflect.ValueOf(1), &syncMap,
 		new(sync.Pool), new(sync.WaitGroup), new(stdatomic.Value), new(atomic.Linked[[]int]), new(atomic.Plain[struct{}]),
 		new(atomic.Plain[atomic.Int]), map[any]any{1: 2, "a": nil, [1]int{}: t, 1.5: 1i}, make([]*node, 1<<20),
-		unsafe.Pointer(new(int)), uintptr(8), new([1 << 16]shard), treacherous(1))
+		unsafe.Pointer(new(int)), uintptr(8), new([1 << 16]shard), new([1 << 10][1 << 10]*node), treacherous(1))
 	for _, value := range roots {
 		for _, root := range []any{value, &struct{ a, b any }{value, value}} {
 			a := atlasOf(root)

@@ -6,8 +6,9 @@ import (
 	"unsafe"
 )
 
-// maxElements is how far into an array, a slice or a map the atlas looks.
-const maxElements = 1024
+// The atlas looks at maxElements of an array, a slice or a map. Nested arrays
+// share that number, but each gets minElements.
+const minElements, maxElements = 4, 1024
 
 // leaf is a variable inside an object.
 type leaf struct {
@@ -22,6 +23,8 @@ type leaf struct {
 	shared, indexed bool
 	// boxed says that the value does not lie at at.
 	boxed bool
+	// siblings counts the elements that share maxElements with it, if it is one.
+	siblings int
 }
 
 func whole(v reflect.Value) leaf {
@@ -96,7 +99,10 @@ func (l leaf) field(f field) leaf {
 // elements splits the elements of an array or a slice.
 func (l leaf) elements(yield func(leaf)) {
 	l.indexed, l.boxed = true, l.boxed && l.value.Kind() == reflect.Array
-	for i := range min(l.value.Len(), maxElements) {
+	siblings := max(l.siblings, 1)
+	count := min(l.value.Len(), max(maxElements/siblings, minElements))
+	l.siblings = min(siblings*count, maxElements)
+	for i := range count {
 		l.part(index(i), l.value.Index(i)).split(yield)
 	}
 }

@@ -104,7 +104,7 @@ func (s *story) choose() []*entry {
 		}
 	}
 	slices.SortStableFunc(entries, func(a, b *entry) int { return cmp.Or(a.event-b.event, a.serial-b.serial) })
-	entries = slices.DeleteFunc(slices.Compact(entries), noise)
+	entries = slices.CompactFunc(slices.DeleteFunc(slices.Compact(entries), noise), reread)
 	if len(s.loops) > 0 {
 		entries = s.foldLoops(entries)
 	} else if pattern, ok := s.pattern(); ok {
@@ -124,6 +124,14 @@ func noise(e *entry) bool {
 	}
 	c := e.point.cell
 	return c == nil || !c.shared || c.changes == 0
+}
+
+// reread reports whether two neighbours are plain reads of one variable on one line.
+func reread(a, b *entry) bool {
+	read := func(e *entry) bool {
+		return e.typ == result.StepEvent && e.point.soft && e.point.kind == sched.Read && !e.pinned
+	}
+	return read(a) && read(b) && a.thread == b.thread && a.point.addr == b.point.addr && a.point.position == b.point.position
 }
 
 // leaveOut drops the entries from one event until another, but for the pinned ones.

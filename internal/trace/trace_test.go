@@ -227,7 +227,7 @@ func TestOnlySharedPlainAccessesAreShown(t *testing.T) {
 			touch(sched.Read, &s.items[1])
 			touch(sched.Write, &s.items[2])
 		},
-		func() { touch(sched.Read, &s.items[1]); touch(sched.Read, &s.items[2]) })
+		func() { touch(sched.Read, &s.items[1]); touch(sched.Read, &s.items[2]); touch(sched.Read, &s.items[2]) })
 	assert.Equal(t, []string{"T1 op()", "T1 write items[2]", "T1 done", "T2 op()", "T2 read items[2]", "T2 done"}, lines(got))
 }
 
