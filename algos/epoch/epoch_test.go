@@ -52,7 +52,7 @@ func TestAnAbandonedRecordOutlastsLaterExits(t *testing.T) {
 	d := newDomain()
 	reader := d.Thread(0)
 	reader.Enter()
-	assert.True(t, reader.Busy())
+	assert.True(t, reader.CanAbandon())
 	reader.Abandon()
 	reader.Exit()
 	reader.Enter()

@@ -15,10 +15,11 @@ func (d *Domain[T]) Size() int {
 	return size
 }
 
-// Busy reports whether the thread is between Enter and Exit.
-func (t *Thread[T]) Busy() bool { return t.records.Busy() }
+// CanAbandon reports whether the thread is between Enter and Exit, and has
+// abandoned no record yet.
+func (t *Thread[T]) CanAbandon() bool { return t.records.CanAbandon() }
 
-// Abandon makes a busy thread skip its next Exit, so that its record stays active.
+// Abandon makes the thread skip its next Exit, so that its record stays active.
 func (t *Thread[T]) Abandon() { t.records.Abandon() }
 
 // Penalty counts the records that the thread holds, and the retired nodes that

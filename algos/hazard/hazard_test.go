@@ -54,11 +54,12 @@ func TestAReleasedRecordIsReusedAndAnAbandonedOneIsNot(t *testing.T) {
 	d.Thread(0).Release()
 	assert.Same(t, first, d.Thread(1).Acquire())
 
-	assert.True(t, d.Thread(1).Busy())
+	assert.True(t, d.Thread(1).CanAbandon())
 	d.Thread(1).Abandon()
-	assert.False(t, d.Thread(1).Busy())
+	assert.False(t, d.Thread(1).CanAbandon())
 	d.Thread(1).Release()
 	assert.NotSame(t, first, d.Thread(1).Acquire())
+	assert.False(t, d.Thread(1).CanAbandon(), "a thread abandons one record at most")
 }
 
 func TestAdoptionUndoesThePenalty(t *testing.T) {

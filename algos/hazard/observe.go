@@ -15,10 +15,11 @@ func (d *Domain[T]) Size() int {
 	return size
 }
 
-// Busy reports whether the thread is between Acquire and Release.
-func (t *Thread[T]) Busy() bool { return t.records.Busy() }
+// CanAbandon reports whether the thread is between Acquire and Release, and has
+// abandoned no record yet.
+func (t *Thread[T]) CanAbandon() bool { return t.records.CanAbandon() }
 
-// Abandon makes a busy thread skip its next Release, so that its record stays
+// Abandon makes the thread skip its next Release, so that its record stays
 // active and keeps protecting whatever it holds by then.
 func (t *Thread[T]) Abandon() { t.records.Abandon() }
 

@@ -107,10 +107,11 @@ func (t *SetThread[V]) Scan() {
 	}
 }
 
-// Busy reports whether the thread has a hazard that it has not begun to remove.
-func (t *SetThread[V]) Busy() bool { return t.busy }
+// CanAbandon reports whether the thread has a hazard that it has not begun to
+// remove, and no other.
+func (t *SetThread[V]) CanAbandon() bool { return t.busy && len(t.published) == 1 }
 
-// Abandon makes a busy thread leave its hazard in the set.
+// Abandon makes the thread leave its hazard in the set.
 func (t *SetThread[V]) Abandon() { t.busy = false }
 
 // Penalty counts the hazards that the thread has not removed, and the retired

@@ -21,7 +21,7 @@ func exchangers() []Entry {
 
 // exchangeSteps bounds one exchange: a load and a CAS for each look, then the
 // withdrawal that fails, the load of the partner's item, and the reset.
-func exchangeSteps(l oracle.Load) int { return 2*max(l.Options[patienceOption], 0) + 3 }
+func exchangeSteps(l oracle.Load) int { return 2*l.Options[patienceOption] + 3 }
 
 type exchangerOf[E any] interface {
 	*E
@@ -45,7 +45,7 @@ func exchangerSpec[E any, P exchangerOf[E]](name, about string) subject.Spec[*me
 			return oracle.OK(false)
 		}}},
 		Model: oracle.Exchanger(), Claim: oracle.WaitFree,
-		Options: map[string]int{patienceOption: defaultPatience},
-		Bounds:  oracle.Bounds{WaitFree: func(l oracle.Load) int { return exchangeSteps(l) + 1 }},
+		Options: map[string]int{patienceOption: defaultPatience}, CheckOptions: checkCounts,
+		Bounds: oracle.Bounds{WaitFree: func(l oracle.Load) int { return exchangeSteps(l) + 1 }},
 	}
 }

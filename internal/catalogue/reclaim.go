@@ -1,6 +1,10 @@
 package catalogue
 
 import (
+	"fmt"
+	"maps"
+	"slices"
+
 	"github.com/chaos/chaos/algos/epoch"
 	"github.com/chaos/chaos/algos/hazard"
 	"github.com/chaos/chaos/oracle"
@@ -13,6 +17,19 @@ const thresholdOption = "threshold"
 // reclaimOptions are the options of a subject that retires nodes. The threshold
 // is low so that even a short schedule frees and reuses them.
 func reclaimOptions() map[string]int { return map[string]int{thresholdOption: 2} }
+
+// maxOption is far above any threshold, patience or array that a schedule can use up.
+const maxOption = 100_000
+
+// checkCounts refuses an option that is not a usable count.
+func checkCounts(options map[string]int) error {
+	for _, name := range slices.Sorted(maps.Keys(options)) {
+		if value := options[name]; value < 1 || value > maxOption {
+			return fmt.Errorf("%s must be from 1 to %d, but is %d", name, maxOption, value)
+		}
+	}
+	return nil
+}
 
 // hazardConfig sizes a domain for the workload's threads and thread 0.
 func hazardConfig(env subject.Env, slots int) hazard.Config {

@@ -45,7 +45,7 @@ func registerSpec[R any](name, about string, read func(R, int) int, write func(R
 			{Name: "reader", Ops: []string{"read"}},
 			{Name: "both", Ops: []string{"read", "write"}},
 		},
-		Model: oracle.Register(),
+		Model: oracle.Register(), CheckOptions: checkCounts,
 	}
 }
 
@@ -64,7 +64,7 @@ type reclaimingRegister interface {
 
 // recordHolder is a thread that can walk away from its record.
 type recordHolder interface {
-	Busy() bool
+	CanAbandon() bool
 	Abandon()
 }
 
@@ -73,12 +73,11 @@ func reclaimingRegisterSpec[R reclaimingRegister](name, about string, reclaim su
 ) subject.Spec[R] {
 	spec := registerSpec(name, about, R.Read, R.Write)
 	spec.Claim, spec.Options, spec.Reclaim = oracle.LockFree, reclaimOptions(), reclaim
-	// The bound allows each thread one abandoned record. Each pins a version for
-	// good, so a reader that makes a habit of it really has no bound.
+	// Each thread can abandon one record, which pins one version for good.
 	spec.Reclaim.Bound = func(env subject.Env) int { return reclaim.Bound(env) + env.Threads }
 	spec.Adversaries = []subject.Adversary[R]{{
 		Name: "abandon", Abandons: true,
-		Ready: func(r R, v subject.Victim) bool { return holder(r, v.Thread).Busy() },
+		Ready: func(r R, v subject.Victim) bool { return holder(r, v.Thread).CanAbandon() },
 		Edit: func(r R, v subject.Victim) string {
 			holder(r, v.Thread).Abandon()
 			return fmt.Sprintf("T%d will walk away from its record without releasing it", v.Thread)

@@ -47,7 +47,7 @@ func stackSpec[S pusher](name, about string, fresh func(subject.Env) S, pop func
 			}},
 			{Name: "pop", Do: func(s S, c subject.Call) oracle.Result { return oracle.Pair(pop(s, c.Thread)) }},
 		},
-		Model: oracle.Stack(0), Claim: oracle.LockFree,
+		Model: oracle.Stack(0), Claim: oracle.LockFree, CheckOptions: checkCounts,
 	}
 }
 

@@ -101,8 +101,9 @@ func (h *Holder[S]) releaseLast(wipe func(*S)) {
 	h.held = slices.Delete(h.held, last, last+1)
 }
 
-// Busy reports whether the thread has a record that it has not begun to release.
-func (h *Holder[S]) Busy() bool { return h.current != nil }
+// CanAbandon reports whether the thread has a record that it has not begun to
+// release, and no other.
+func (h *Holder[S]) CanAbandon() bool { return h.current != nil && len(h.held) == 1 }
 
 // Abandon makes the thread forget to release its latest record.
 func (h *Holder[S]) Abandon() { h.current = nil }
