@@ -42,7 +42,7 @@ func discover(c Case, wanted func(string) bool) *exploration {
 	m := e.mission(e.claims())
 	m.progressOnly, m.rivals = true, 0
 	m.add(0.15, e.own.kill, e.own.stall)
-	m.add(0.15, e.own.editOnce...)
+	m.add(0.15, slices.Concat(e.own.editOnce, e.own.abandon)...)
 	r := e.runner(0)
 	for index := range discoverySchedules {
 		if index%16 == 0 {

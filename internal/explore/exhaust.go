@@ -19,7 +19,7 @@ const (
 	exhaustedDraws     = 64
 	exhaustedSchedules = 20_000
 	// spinningHits limits the moments of a fault in code that can pass failpoints for ever.
-	spinningHits = 64
+	spinningHits = 24
 )
 
 // exhaustion visits every schedule of a program under every placement of its faults.

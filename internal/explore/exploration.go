@@ -36,8 +36,8 @@ type exploration struct {
 
 type ownRules struct {
 	solo, collect, kill, stall int
-	// editOnce and editAlways hold a rule for each adversary.
-	editOnce, editAlways []int
+	// Each adversary has a rule in abandon if it stands for a death, or else in both of the others.
+	abandon, editOnce, editAlways []int
 }
 
 func newExploration(ctx context.Context, c Case) *exploration {
@@ -53,6 +53,7 @@ func newExploration(ctx context.Context, c Case) *exploration {
 	e.config = harness.Config{
 		Subject: c.Subject, Options: c.Options(),
 		Garbage: c.Settings.Garbage, Steps: c.Settings.Steps, Armed: c.Settings.Armed,
+		Interrupted: func() bool { return ctx.Err() != nil },
 	}
 	e.addRules()
 	e.batch = batch{Tally: harness.NewTally(e.config)}
@@ -71,7 +72,12 @@ func (e *exploration) addRules() {
 		solo: add(faults.Fault{Do: harness.Solo}), collect: add(faults.Fault{Do: harness.Collect}),
 		kill: add(faults.Fault{Do: faults.Kill}), stall: add(faults.Fault{Do: faults.Stall}),
 	}
-	for _, name := range e.Subject.AdversaryNames() {
+	for _, adversary := range e.Subject.Adversaries {
+		name := adversary.Name
+		if adversary.Abandons {
+			e.own.abandon = append(e.own.abandon, add(faults.Fault{Do: faults.Mutate, With: name}))
+			continue
+		}
 		e.own.editOnce = append(e.own.editOnce, add(faults.Fault{Do: faults.Mutate, With: name}))
 		e.own.editAlways = append(e.own.editAlways, add(faults.Fault{Do: faults.Mutate, With: name, Chance: 1}))
 	}
@@ -134,7 +140,7 @@ func (b *batch) merge(later batch) {
 func (b *batch) count(index int, a *attempt, out *harness.Outcome) *specimen {
 	b.digest += rng.Mix(uint64(index), out.Digest)
 	switch {
-	case out.Kind == "":
+	case out.Kind == "" || out.Kind == result.Interrupted:
 	case out.Kind != result.StepCap && out.Kind != result.CheckBudget:
 		return keep(index, a, out)
 	case b.doubt == nil:

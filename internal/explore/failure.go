@@ -17,6 +17,9 @@ func (e *exploration) failure(m *mission, found *specimen) *result.Failure {
 	r := e.runner(0)
 	r.index = found.index
 	shrunk := found
+	// A failure that has been found is told in full, even after an interrupt.
+	defer func(interrupted func() bool) { r.Interrupted = interrupted }(r.Interrupted)
+	r.Interrupted = nil
 	if again := found.clone(); repeats(found, r.execute(&again, harness.Try)) && found.Kind.Verdict() != oracle.Inconclusive {
 		shrunk = e.shrink(m, found)
 	}

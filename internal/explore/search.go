@@ -67,7 +67,7 @@ func (e *exploration) outlast(s *specimen) (*specimen, int) {
 	for {
 		a.Budget *= 2
 		switch out := r.execute(&a, harness.Try); {
-		case out.Kind == "" || out.Kind == result.CheckBudget:
+		case out.Kind == "" || out.Kind == result.CheckBudget || out.Kind == result.Interrupted:
 			return nil, a.Budget
 		case out.Kind == result.StepCap:
 			// The case's own cap hides whether the cost would have gone on growing.

@@ -15,7 +15,7 @@ import (
 // Shrinking spends effort in steps, never in time, so that it is deterministic.
 const (
 	guidedEffort = 4 << 20
-	searchEffort = 600_000
+	searchEffort = 150_000
 	// runEffort is the cost of a run besides its steps.
 	runEffort = 30
 	// retries is how many fresh schedules a smaller program gets.

@@ -32,7 +32,11 @@ const (
 	unfairShare = 4
 	// maxPassedOver is how many rounds a ready thread can miss in a fair schedule.
 	maxPassedOver = 32
-	maxTrail      = 1 << 20
+	// beatenShare tells a call that starves from one that waits: it loses a CAS this often.
+	beatenShare = 32
+	// interruptStride is how often a long schedule asks whether it is still wanted.
+	interruptStride = 1 << 16
+	maxTrail        = 1 << 20
 )
 
 // meter counts the steps of all threads since an operation last completed.
@@ -67,6 +71,10 @@ type gauge struct {
 	worst, worstLimit int
 	// excused counts own steps that a wait or a spurious failure made necessary.
 	excused int
+	// waited says that the model has required the call to wait, and beaten counts the
+	// CASes that it lost after another call had completed.
+	waited bool
+	beaten int
 	// idle counts own steps since the completion numbered epoch.
 	idle, epoch int
 	passedOver  int
@@ -144,7 +152,7 @@ func (x *Executor) account() {
 	if x.recorder != nil {
 		x.path.add(l.Thread)
 	}
-	if l.Laps > 0 || x.timedStalls || x.idle*unfairShare > x.Budget || x.counted >= x.stepCap {
+	if l.Laps > 0 || x.timedStalls || x.idle*unfairShare > x.Budget || x.counted >= x.stepCap || x.counted%interruptStride == 0 {
 		x.watch(l)
 	}
 }
@@ -154,7 +162,9 @@ func (x *Executor) charge(l *lane) {
 	var cost int
 	switch {
 	case l.level == waitFree:
-		cost = l.Steps - l.excused
+		if cost = l.Steps - l.excused; l.Failed && l.idle < cost {
+			l.beaten++
+		}
 	case l.level == obstructionFree:
 		if cost = x.alone; cost == 1 {
 			x.setLimit(l, x.size(), l.Steps-1)
@@ -172,7 +182,7 @@ func (x *Executor) charge(l *lane) {
 	if cost > l.worst {
 		l.worst, l.worstLimit = cost, l.limit
 	}
-	if cost > l.limit && !x.setAside(l) {
+	if cost > l.limit && (l.beaten*beatenShare > cost || !x.setAside(l)) {
 		x.exceeded(l, cost)
 	}
 }
@@ -211,6 +221,8 @@ func (x *Executor) watch(l *lane) {
 	switch {
 	case x.counted >= x.stepCap:
 		x.fail(Finding{Kind: result.StepCap, limit: x.stepCap})
+	case x.counted%interruptStride == 0 && x.Interrupted != nil && x.Interrupted():
+		x.fail(Finding{Kind: result.Interrupted})
 	case l.level == obstructionFree && x.solo == nil && x.idle*unfairShare > x.Budget:
 		x.runSolo(l)
 	case patient:

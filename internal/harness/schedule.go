@@ -21,6 +21,8 @@ type Config struct {
 	Steps int
 	Rules []Rule
 	Armed []config.Armed
+	// Interrupted, if set, is asked now and then during a long schedule.
+	Interrupted func() bool
 }
 
 // Conditions are the parameters of a schedule that shrinking leaves alone. The

@@ -32,7 +32,7 @@ func (x *Executor) setAside(l *lane) bool {
 		l.refusedAt = x.version
 		return false
 	}
-	l.excused, l.idle, l.worst, x.alone = l.Steps, 0, 0, 0
+	l.waited, l.excused, l.beaten, l.idle, l.worst, x.alone = true, l.Steps, 0, 0, 0, 0
 	x.doze(l)
 	return true
 }

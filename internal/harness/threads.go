@@ -84,9 +84,13 @@ func (x *Executor) lapValues() int {
 }
 
 func (x *Executor) stillRival(l *lane) bool {
-	victim := x.Program.Victim
-	return victim != 0 && victim != l.ID && x.lanes[victim].State == sched.Live &&
-		x.epoch-x.lanes[victim].epoch < rivalLead+2*x.env.Threads && x.run.Steps < rivalSteps
+	if x.Program.Victim == 0 || x.Program.Victim == l.ID {
+		return false
+	}
+	// No bound would end the starving of a call that does not claim to be wait-free, or that may wait.
+	victim := x.lanes[x.Program.Victim]
+	return victim.State == sched.Live && (victim.op == nil || victim.op.level == waitFree && !victim.waited) &&
+		x.epoch-victim.epoch < rivalLead+2*x.env.Threads && x.run.Steps < rivalSteps
 }
 
 // adopt tells a thread of the deaths that nobody has been told of.

@@ -1,8 +1,11 @@
 package sched
 
-import (
-	"slices"
-	"unsafe"
+import "unsafe"
+
+const (
+	// fewNodes is the size up to which the heap is searched from end to end.
+	fewNodes  = 24
+	blockSize = 256
 )
 
 // NodeState is where a managed node is in its life.
@@ -41,7 +44,7 @@ type Level struct{ Step, Nodes int }
 
 // Heap is the record of a schedule's managed nodes.
 type Heap struct {
-	// Nodes lists them by address, an order that nothing may depend on.
+	// Nodes lists them in the order of their first allocation.
 	Nodes []*Node
 	// Garbage counts the nodes that are retired and not yet freed.
 	Garbage int
@@ -49,6 +52,8 @@ type Heap struct {
 	History []Level
 	// Reused counts the allocations that returned a freed node.
 	Reused int
+	// blocks lists the nodes that overlap each block of memory.
+	blocks map[uintptr][]*Node
 }
 
 func (h *Heap) reset() {
@@ -56,23 +61,31 @@ func (h *Heap) reset() {
 	*h = Heap{Nodes: h.Nodes[:0], History: h.History[:0]}
 }
 
-// after returns the index of the first node that starts above addr.
-func (h *Heap) after(addr unsafe.Pointer) int {
-	low, high := 0, len(h.Nodes)
-	for low < high {
-		if middle := (low + high) / 2; uintptr(h.Nodes[middle].Base) <= uintptr(addr) {
-			low = middle + 1
-		} else {
-			high = middle
+func (h *Heap) add(n *Node) {
+	if h.Nodes = append(h.Nodes, n); len(h.Nodes) <= fewNodes {
+		return
+	}
+	unlisted := h.Nodes[len(h.Nodes)-1:]
+	if h.blocks == nil {
+		h.blocks, unlisted = map[uintptr][]*Node{}, h.Nodes
+	}
+	for _, n := range unlisted {
+		for block := uintptr(n.Base) / blockSize; block <= (uintptr(n.Base)+n.Size-1)/blockSize; block++ {
+			h.blocks[block] = append(h.blocks[block], n)
 		}
 	}
-	return low
 }
 
 // Find returns the node that holds addr, or nil.
 func (h *Heap) Find(addr unsafe.Pointer) *Node {
-	if i := h.after(addr); i > 0 && h.Nodes[i-1].Holds(addr) {
-		return h.Nodes[i-1]
+	candidates := h.Nodes
+	if h.blocks != nil {
+		candidates = h.blocks[uintptr(addr)/blockSize]
+	}
+	for _, n := range candidates {
+		if n.Holds(addr) {
+			return n
+		}
 	}
 	return nil
 }
@@ -82,6 +95,7 @@ func (h *Heap) access(t *Thread) {
 	if n == nil || t.Kind == Retire || t.Kind == Free {
 		return
 	}
+	t.Managed = true
 	t.remember(t.Addr)
 	if n.State == Freed && !n.Stable {
 		t.Fail(Violation{Cause: UseAfterFree, Events: []int{n.allocatedAt, n.releasedAt}})
@@ -100,7 +114,7 @@ func (t *Thread) Allocated(base unsafe.Pointer, size uintptr, stable bool) {
 	n := h.Find(base)
 	if n == nil {
 		n = &Node{extent: extent{base, size}, Stable: stable}
-		h.Nodes = slices.Insert(h.Nodes, h.after(base), n)
+		h.add(n)
 	} else {
 		h.Reused++
 	}
@@ -125,7 +139,7 @@ func (t *Thread) Released(base unsafe.Pointer, state NodeState) bool {
 		}
 		// Type-stable memory survives this, so the wrong answers behind it can still show.
 		t.record(v)
-		t.Global = true
+		t.Heaped = true
 		return false
 	case n.State == Retired:
 		h.Garbage--
@@ -141,6 +155,6 @@ func (t *Thread) Released(base unsafe.Pointer, state NodeState) bool {
 
 // changedHeap does not count as the operation taking effect, so it leaves Effect alone.
 func (t *Thread) changedHeap() {
-	t.Wrote, t.Global = true, true
+	t.Heaped = true
 	t.Run.Disturb()
 }

@@ -90,6 +90,9 @@ type Footprint struct {
 	Wrote, Failed bool
 	// Called and Returned say that the step began or ended an operation.
 	Called, Returned bool
+	// Managed says that the step used a node of the managed heap, and Heaped that it
+	// allocated or released one.
+	Managed, Heaped bool
 	// Global marks a step that depends on every other.
 	Global bool
 }

@@ -21,9 +21,9 @@ const (
 )
 
 const (
-	// maxContest is how often threads may alternate with no operation completing.
-	// An algorithm that can livelock has schedules of every length.
-	maxContest = 48
+	// maxRepeats is how often a thread may take the same step, interleaved with
+	// others, while no operation completes. Code that can livelock has schedules of every length.
+	maxRepeats = 3
 	maxBranch  = 64
 )
 
@@ -74,7 +74,8 @@ type Exhaustive struct {
 	// latest holds each thread's last node, or that of the step which started it, or -1.
 	latest   []int
 	spinners spinners
-	contest  int
+	// contest is the first node after the latest return.
+	contest int
 	// adrift says that the rest of this schedule is left to chance.
 	adrift bool
 	dice   rng.Source
@@ -110,7 +111,7 @@ func (e *Exhaustive) Pick(ready []*sched.Thread) *sched.Thread {
 	switch {
 	case ready[len(ready)-1].ID >= maxBranch:
 		return e.drift(ManyThreads, ready)
-	case e.contest > maxContest:
+	case e.repeats() > maxRepeats:
 		return e.drift(LongContest, ready)
 	case free == 0:
 		// Only spinners are left. They time out, or exceed a bound.
@@ -125,11 +126,24 @@ func (e *Exhaustive) Pick(ready []*sched.Thread) *sched.Thread {
 	}
 	e.running = find(ready, n.thread)
 	n.begin(e.running, e.spinners.woken(n.thread))
-	if e.depth > 0 && e.path[e.depth-1].thread != n.thread {
-		e.contest++
-	}
 	e.depth++
 	return e.running
+}
+
+// repeats counts the earlier turns, since the latest return, in which the last step was taken too.
+func (e *Exhaustive) repeats() (turns int) {
+	if e.depth < 2 || e.path[e.depth-1].thread == e.path[e.depth-2].thread {
+		return 0
+	}
+	last, interleaved := &e.path[e.depth-1], false
+	for i := e.depth - 2; i >= e.contest; i-- {
+		if n := &e.path[i]; n.thread != last.thread {
+			interleaved = true
+		} else if interleaved && n.site == last.site && n.addr == last.addr {
+			turns, interleaved = turns+1, false
+		}
+	}
+	return turns
 }
 
 func (e *Exhaustive) drift(why Cut, ready []*sched.Thread) *sched.Thread {

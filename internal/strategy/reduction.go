@@ -20,11 +20,13 @@ const (
 	wrote effects = 1 << iota
 	called
 	returned
+	managed
+	heaped
 	global
 )
 
 func effectsOf(f sched.Footprint) (all effects) {
-	for effect, did := range [...]bool{f.Wrote, f.Called, f.Returned, f.Global} {
+	for effect, did := range [...]bool{f.Wrote, f.Called, f.Returned, f.Managed, f.Heaped, f.Global} {
 		if did {
 			all |= 1 << effect
 		}
@@ -34,12 +36,17 @@ func effectsOf(f sched.Footprint) (all effects) {
 
 func conflict(a, b effects, sameWord bool) bool {
 	return (a|b)&global != 0 || sameWord && (a|b)&wrote != 0 ||
-		a&called != 0 && b&returned != 0 || a&returned != 0 && b&called != 0
+		meets(a, b) || meets(b, a)
+}
+
+func meets(a, b effects) bool {
+	return a&called != 0 && b&returned != 0 || a&heaped != 0 && b&(heaped|managed) != 0
 }
 
 // event is a step of the current schedule.
 type event struct {
 	thread int
+	site   *sched.Site
 	kind   sched.Kind
 	addr   unsafe.Pointer
 	// did is what the step did this time, and ever what it has done under any choices.
@@ -51,7 +58,7 @@ type event struct {
 }
 
 func (v *event) begin(t *sched.Thread, waited bool) {
-	v.kind, v.addr, v.gated, v.did = t.Kind, t.Addr, waited || t.Gate != nil, 0
+	v.site, v.kind, v.addr, v.gated, v.did = t.Site, t.Kind, t.Addr, waited || t.Gate != nil, 0
 	// Only a lock is known to be opened by steps on its own address alone.
 	if waited || v.gated && t.Kind != sched.Lock {
 		v.did = global
@@ -99,7 +106,7 @@ func (e *Exhaustive) settle() {
 		n.did |= effectsOf(t.Footprint) | e.spinners.settle(t)
 		n.ever |= n.did
 		if n.did&returned != 0 {
-			e.contest = 0
+			e.contest = e.depth
 		}
 		if at >= e.fresh && !e.Plain {
 			e.race(&n.event, at)

@@ -57,7 +57,7 @@ func (s *spinners) settle(t *sched.Thread) (extra effects) {
 		s.forwarded, s.reads, extra = 0, nil, global
 	}
 	s.aside = slices.DeleteFunc(s.aside, func(waiter spinner) bool {
-		concerned := t.Global || extra != 0 || t.Wrote && slices.Contains(waiter.reads, t.Touched)
+		concerned := t.Global || t.Heaped || extra != 0 || t.Wrote && slices.Contains(waiter.reads, t.Touched)
 		if waiter.thread == t || waiter.memory == t.Run.Memory || !concerned {
 			return false
 		}
