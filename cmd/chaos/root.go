@@ -95,6 +95,8 @@ func suggestFlag(cmd *cobra.Command, err error) error {
 }
 
 // takes checks the number of a command's arguments. A negative most means any.
+//
+//nolint:unparam // a range reads better with both its ends
 func takes(least, most int, what string) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
 		if len(args) < least || most >= 0 && len(args) > most {

@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/chaos/chaos/internal/explore"
+	"github.com/chaos/chaos/internal/native"
 	"github.com/chaos/chaos/internal/session"
 )
 
@@ -31,6 +32,9 @@ overrides the file. An unexpected failure is saved in chaos-out, unless --out na
 			batch, err := session.Load(args, options)
 			if err != nil {
 				return err
+			}
+			if options.Native {
+				return runBatch(cmd, batch, native.Run, output)
 			}
 			return runBatch(cmd, batch, explore.Run, output)
 		},

@@ -69,6 +69,9 @@ func (c *Case) checkWorkload() error {
 	if s.Program == nil {
 		return nil
 	}
+	if s.Prefill != nil && *s.Prefill > 0 {
+		return problemAt(c.keys["prefill"].line, "nothing is drawn for a program; spell the calls out under setup")
+	}
 	if s.Threads != 0 && s.Threads != len(s.Program) {
 		return problemAt(c.keys["threads"].line, "threads is %d, but the program at line %d has %d",
 			s.Threads, c.keys["program"].line, len(s.Program))

@@ -27,12 +27,12 @@ func field[T, V any](place func(*T) *V, read func(n *node, what string) (V, erro
 	}
 }
 
-func between(low, high int) func(*node, string) (int, error) {
-	return func(n *node, what string) (int, error) { return n.integer(what, low, high) }
+func fromOneTo(high int) func(*node, string) (int, error) {
+	return func(n *node, what string) (int, error) { return n.integer(what, 1, high) }
 }
 
-// upTo reads a number for which zero differs from absence.
-func upTo(high int) func(*node, string) (*int, error) {
+// fromZeroTo reads a number for which zero differs from absence.
+func fromZeroTo(high int) func(*node, string) (*int, error) {
 	return func(n *node, what string) (*int, error) {
 		value, err := n.integer(what, 0, high)
 		return &value, err
@@ -53,30 +53,36 @@ var caseKeys = readers[Case]{
 		among(oracle.GarbageNone, oracle.GarbageBounded)),
 	"options": readOptions,
 
-	"threads": field(func(c *Case) *int { return &c.Settings.Threads }, between(1, config.MaxThreads)),
-	"ops":     field(func(c *Case) *int { return &c.Settings.Ops }, between(1, config.MaxOps)),
-	"keys":    field(func(c *Case) *int { return &c.Settings.Keys }, between(1, config.MaxKeys)),
-	"prefill": field(func(c *Case) **int { return &c.Settings.Prefill }, upTo(config.MaxOps)),
+	"threads": field(func(c *Case) *int { return &c.Settings.Threads }, fromOneTo(config.MaxThreads)),
+	"ops":     field(func(c *Case) *int { return &c.Settings.Ops }, fromOneTo(config.MaxOps)),
+	"keys":    field(func(c *Case) *int { return &c.Settings.Keys }, fromOneTo(config.MaxKeys)),
+	"prefill": field(func(c *Case) **int { return &c.Settings.Prefill }, fromZeroTo(config.MaxOps)),
 	"setup":   readSetup,
 	"program": readProgram,
 
-	"schedules":   field(func(c *Case) *int { return &c.Settings.Schedules }, between(1, Unlimited)),
+	"schedules":   field(func(c *Case) *int { return &c.Settings.Schedules }, fromOneTo(Unlimited)),
 	"strategy":    field(func(c *Case) *string { return &c.Settings.Strategy }, among(config.Strategies()...)),
-	"jitter":      field(func(c *Case) **int { return &c.Settings.Jitter }, upTo(config.MaxSteps)),
-	"preemptions": field(func(c *Case) **int { return &c.Settings.Preemptions }, upTo(config.MaxSteps)),
-	"steps":       field(func(c *Case) *int { return &c.Settings.Steps }, between(1, config.MaxSteps)),
+	"jitter":      field(func(c *Case) **int { return &c.Settings.Jitter }, fromZeroTo(config.MaxSteps)),
+	"preemptions": field(func(c *Case) **int { return &c.Settings.Preemptions }, fromZeroTo(config.MaxSteps)),
+	"steps":       field(func(c *Case) *int { return &c.Settings.Steps }, fromOneTo(config.MaxSteps)),
 	"faults":      readFaults,
 }
 
+func (n *node) action(key string) (faults.Action, error) {
+	if err := n.need(key, scalar); err != nil {
+		return "", err
+	}
+	return choice(n, "fault", []faults.Action{faults.Stall, faults.Kill, faults.Mutate, faults.Spurious})
+}
+
 var faultKeys = readers[faults.Fault]{
-	"do": field(func(f *faults.Fault) *faults.Action { return &f.Do },
-		among(faults.Stall, faults.Kill, faults.Mutate, faults.Spurious)),
+	"do":     field(func(f *faults.Fault) *faults.Action { return &f.Do }, (*node).action),
 	"at":     field(func(f *faults.Fault) *string { return &f.At }, (*node).word),
-	"thread": field(func(f *faults.Fault) *int { return &f.Thread }, between(1, config.MaxThreads)),
-	"hit":    field(func(f *faults.Fault) *int { return &f.Hit }, between(1, config.MaxSteps)),
+	"thread": field(func(f *faults.Fault) *int { return &f.Thread }, fromOneTo(config.MaxThreads)),
+	"hit":    field(func(f *faults.Fault) *int { return &f.Hit }, fromOneTo(config.MaxSteps)),
 	"chance": field(func(f *faults.Fault) *float64 { return &f.Chance }, (*node).probability),
-	"times":  field(func(f *faults.Fault) *int { return &f.Times }, between(1, config.MaxOps)),
-	"for":    field(func(f *faults.Fault) *int { return &f.For }, between(1, config.MaxSteps)),
+	"times":  field(func(f *faults.Fault) *int { return &f.Times }, fromOneTo(config.MaxOps)),
+	"for":    field(func(f *faults.Fault) *int { return &f.For }, fromOneTo(config.MaxSteps)),
 	"with":   field(func(f *faults.Fault) *string { return &f.With }, (*node).word),
 }
 

@@ -15,9 +15,6 @@ import (
 	"github.com/chaos/chaos/internal/suggest"
 )
 
-// maxCallText is the most bytes in one spelled-out call.
-const maxCallText = 100
-
 // SubjectNames lists the built-in subjects.
 func SubjectNames() []string {
 	var names []string
@@ -130,6 +127,9 @@ func parseCall(text string) (config.Call, error) {
 		return config.Call{}, fmt.Errorf(`cannot read the call %s; write an operation and its numbers, as in "put 1 2"`,
 			suggest.Quote(text))
 	}
+	if len(text) > maxName {
+		return bad()
+	}
 	plain := text
 	if name, args, bracketed := strings.Cut(text, "("); bracketed {
 		inside, closed := strings.CutSuffix(args, ")")
@@ -139,7 +139,7 @@ func parseCall(text string) (config.Call, error) {
 		plain = name + " " + strings.ReplaceAll(inside, ",", " ")
 	}
 	words := strings.FieldsFunc(plain, unicode.IsSpace)
-	if len(words) == 0 || len(text) > maxCallText {
+	if len(words) == 0 {
 		return bad()
 	}
 	call := config.Call{Op: words[0]}

@@ -147,7 +147,7 @@ func splitCases(line int, top keyed) ([]*Case, error) {
 }
 
 // replaces lists the top-level keys that a case's key overrides beside its namesake.
-var replaces = map[string][]string{"program": {"threads", "ops"}, "setup": {"prefill"}, "prefill": {"setup"}}
+var replaces = map[string][]string{"program": {"threads", "ops", "prefill"}, "setup": {"prefill"}, "prefill": {"setup"}}
 
 func inherit(shared, own keyed) keyed {
 	keys := maps.Clone(shared)

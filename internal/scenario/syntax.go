@@ -42,6 +42,9 @@ func parseTree(text textfile.Text) (*node, error) {
 	if i := bytes.IndexFunc(text.Bytes, isControl); i >= 0 {
 		return nil, problemAt(text.Line(i), "a control character stands here; is this a text file?")
 	}
+	if i := pastValueLimit(text.Bytes); i >= 0 {
+		return nil, tooManyValues(text.Line(i))
+	}
 	source := acceptableToYAML(text.Bytes)
 	documents, err := parseDocuments(source)
 	switch {
@@ -54,6 +57,20 @@ func parseTree(text textfile.Text) (*node, error) {
 	}
 	builder := treeBuilder{anchored: map[*yaml.Node]*node{}, legacy: text.Legacy}
 	return builder.build(documents[0].Content[0], 0)
+}
+
+// pastValueLimit returns the offset at which the commas and list dashes alone pass
+// MaxValues, or -1. The library would build a large node for each before we could count.
+func pastValueLimit(source []byte) int {
+	separators := 0
+	for i, c := range source {
+		if c == ',' || i > 0 && source[i-1] == '-' && c <= ' ' {
+			if separators++; separators > MaxValues {
+				return i
+			}
+		}
+	}
+	return -1
 }
 
 func isControl(r rune) bool { return r < ' ' && r != '\n' && r != '\t' || r == unicode.MaxASCII }
@@ -98,8 +115,11 @@ func parseDocuments(source []byte) ([]*yaml.Node, error) {
 var (
 	libraryPrefix = regexp.MustCompile(`^(?:yaml: )?(?:line (\d+): )?`)
 	tabIndent     = regexp.MustCompile(`^[ -]*\t`)
+	slashComment  = regexp.MustCompile(`(?m)^[ \t]*//`)
 	bareGlob      = regexp.MustCompile(`(?i)\bat: +\*`)
 )
+
+const noBreakSpace = '\u00a0'
 
 // explainSyntax gives the library's error its true line, and a cause in the user's terms.
 func explainSyntax(source []byte, err error) error {
@@ -111,6 +131,13 @@ func explainSyntax(source []byte, err error) error {
 		return tooDeep(line)
 	case tabIndent.Match(text):
 		return problemAt(line, "this line is indented with a tab; YAML takes spaces only")
+	case slashComment.Match(source):
+		return problemAt(bytes.Count(source[:slashComment.FindIndex(source)[1]], []byte("\n"))+1,
+			"// starts no comment here: JSON has none, and YAML's start with #")
+	case bytes.HasPrefix(text, []byte("```")):
+		return problemAt(line, "a Markdown fence was copied with the scenario; remove it")
+	case bytes.ContainsRune(lines[max(line-2, 0)], noBreakSpace), bytes.ContainsRune(text, noBreakSpace):
+		return problemAt(line, "not valid YAML: a no-break space stands here or just above, where a plain space belongs")
 	case bareGlob.Match(text):
 		return problemAt(line, `a glob that starts with * needs quotes, as in at: "*"`)
 	}

@@ -18,11 +18,13 @@ const (
 	MaxDepth = 32
 	// MaxValues is the most values, once aliases are expanded and every case has
 	// its share of the top-level keys.
-	MaxValues = 1_000_000
+	MaxValues = 250_000
 	// MaxCases is the most cases in a file.
 	MaxCases = 1000
 	// MaxText is the most bytes in one value.
 	MaxText = 4096
+	// maxName is the most bytes in a key or a call.
+	maxName = 100
 )
 
 type shape string
@@ -154,6 +156,9 @@ func (b *treeBuilder) fillMapping(n *node, from *yaml.Node, level int) error {
 		}
 		if key.shape != scalar {
 			return problemAt(line, "a key must be a word, not %s", key.shape)
+		}
+		if len(key.text) > maxName {
+			return problemAt(line, "the key is longer than the limit of %d bytes", maxName)
 		}
 		if first, repeated := lines[suggest.Fold(key.text)]; repeated {
 			return problemAt(line, "the key %s is repeated; line %d has it too", suggest.Quote(key.text), first)

@@ -106,7 +106,7 @@ func isSpecial(path string) bool {
 // Finish saves and renders a result, and returns what ends the command: nil, an
 // exit.Code, or an error that carries one. One output that fails stops no other.
 func (o Output) Finish(stdout io.Writer, res *result.Result) error {
-	code := Code(res)
+	code := codeOf(res)
 	res.Format, res.OK = result.Format, code == exit.OK
 	problems := []error{o.save(res)}
 	for _, r := range o.reports() {
@@ -121,8 +121,8 @@ func (o Output) Finish(stdout io.Writer, res *result.Result) error {
 	return nil
 }
 
-// Code returns the exit code that a result calls for.
-func Code(res *result.Result) exit.Code {
+// codeOf returns the exit code that a result calls for.
+func codeOf(res *result.Result) exit.Code {
 	if res.Interrupted {
 		return exit.Interrupted
 	}
@@ -144,6 +144,9 @@ func (o Output) save(res *result.Result) error {
 	for i := range res.Cases {
 		switch c := &res.Cases[i]; {
 		case o.Dir != "":
+			if o.Replay && c.Failure != nil {
+				c.Failure.File = "" // the folder gets a copy of its own
+			}
 			first = cmp.Or(first, store.SaveFailures(o.Dir, c))
 		case c.Failure != nil && c.Failure.File == "" && !isExpected(*c):
 			first = cmp.Or(first, store.SaveFailure(DefaultDir, c.Failure))

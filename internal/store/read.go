@@ -135,7 +135,7 @@ func readHeader(path string, text textfile.Text) (header, error) {
 		return head, exit.BadInputf("%s is not a failure or result file: it holds no JSON object", path)
 	}
 	switch err := unmarshal(path, text, &head); {
-	case err != nil:
+	case err != nil && (!text.Legacy || endsEarly(text.Bytes)):
 		return head, err
 	case text.Legacy:
 		line := text.Line(bytes.IndexRune(text.Bytes, utf8.RuneError))

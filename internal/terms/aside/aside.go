@@ -14,8 +14,11 @@ const (
 	ListenerVariable = "GO_FAILPOINTS_HTTP"
 )
 
-// Terms and Listener are the values that the variables had.
-var Terms, Listener = take(TermsVariable), take(ListenerVariable)
+// The values that the variables had.
+var (
+	Terms    = take(TermsVariable)
+	Listener = take(ListenerVariable)
+)
 
 func take(variable string) string {
 	value := os.Getenv(variable)
