@@ -168,6 +168,9 @@ func (s *search) notes() (notes []string) {
 	if s.stuck > 0 {
 		notes = append(notes, "some runs left a call spinning or blocked with nobody killed; run without --native to judge progress")
 	}
+	if s.Expect == oracle.Safety && s.out.Kind == "" {
+		notes = append(notes, "a native run sees a data race, a use after free or an early finalizer only if it happens to change a result")
+	}
 	if s.unverified {
 		notes = append(notes, "the subject's own checks of answers and invariants ran only on calls that overlapped no other")
 	}

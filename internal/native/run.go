@@ -71,8 +71,11 @@ func newRun(s *search, program *workload.Program, random *rng.Source) *run {
 // execute runs the program. Even thread 0 has a goroutine, since any call may hang.
 func (r *run) execute(ctx context.Context) {
 	if r.phase(ctx, 0, 0, r.construct) {
-		r.phase(ctx, 1, r.program.Threads(), func(t *thread) { t.callAll() })
-		r.phase(ctx, 0, 0, r.readBack)
+		finished := r.phase(ctx, 1, r.program.Threads(), (*thread).callAll)
+		// Beside a thread that was given up on, a drain could be one consumer too many.
+		if finished || !slices.ContainsFunc(r.search.Subject.Roles, func(role workload.Role) bool { return role.Max > 0 }) {
+			r.phase(ctx, 0, 0, r.readBack)
+		}
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -134,21 +137,26 @@ func (r *run) mayWait() bool {
 
 // await waits until done, or until no thread has taken a step for as long as patience says.
 func (r *run) await(ctx context.Context, done func() bool, patience func() time.Duration) {
-	// Counting ticks, not time, keeps a process that was suspended from blaming its threads.
-	ticker := time.NewTicker(glance)
+	const tick = time.Millisecond
+	ticker := time.NewTicker(tick)
 	defer ticker.Stop()
-	var still time.Duration
-	for seen, ticked := int64(-1), time.Now(); !done(); {
-		select {
-		case <-r.changed:
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
-			still, ticked = still+min(time.Since(ticked), 10*glance), time.Now()
-			if steps := r.steps.Load(); steps != seen || r.sleeping.Load() > 0 {
-				seen, still = steps, 0
+	still, limit := time.Duration(0), r.search.patience
+	for seen, looked := int64(-1), time.Now(); !done() && ctx.Err() == nil; looked = time.Now() {
+		if limit < tick {
+			runtime.Gosched() // no timer is this fine
+		} else {
+			select {
+			case <-r.changed:
+			case <-ticker.C:
 			}
-			if still >= patience() {
+		}
+		// The cap keeps a process that was suspended from blaming its threads.
+		still += min(time.Since(looked), 2*tick)
+		if steps := r.steps.Load(); steps != seen || r.sleeping.Load() > 0 {
+			seen, still = steps, 0
+		}
+		if limit >= tick || still >= limit {
+			if limit = patience(); still >= limit {
 				return
 			}
 		}

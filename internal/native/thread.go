@@ -19,6 +19,8 @@ import (
 const (
 	// spinStride is how often a long call yields, so that it cannot starve the thread that it waits for.
 	spinStride = 32
+	// shuffledSteps is how far into a call it also yields at random. Beyond, it is likely to be spinning.
+	shuffledSteps = 128
 	// maxSleep limits a sleep term, which takes real time here.
 	maxSleep = time.Second
 )
@@ -149,7 +151,7 @@ func (t *thread) reach(label string) {
 			r.faults.strike(t, site)
 		}
 	}
-	if t.steps%spinStride == 0 || t.random.Chance(r.yield) {
+	if t.steps%spinStride == 0 || t.steps < shuffledSteps && t.random.Chance(r.yield) {
 		runtime.Gosched()
 	}
 }

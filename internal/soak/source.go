@@ -74,7 +74,7 @@ func findSources(path, out string) ([]string, error) {
 	var dirs []string
 	err = fs.WalkDir(os.DirFS(path), ".", func(name string, e fs.DirEntry, err error) error {
 		dir := filepath.Join(path, name)
-		if err != nil || !e.IsDir() || !holds(dir, journalFile) && !holds(dir, store.ResultFile) || sameFile(dir, out) && isMerged(dir) {
+		if err != nil || !e.IsDir() || !holds(dir, journalFile) && !holds(dir, store.ResultFile) || isEarlierMerge(dir, out) {
 			return err
 		}
 		dirs = append(dirs, dir)
@@ -93,7 +93,7 @@ func readSources(paths []string, out string) (sources []*source, notes []string,
 		if err != nil {
 			return nil, nil, err
 		}
-		if len(dirs) == 0 && !(sameFile(path, out) && isMerged(path)) {
+		if len(dirs) == 0 && !isEarlierMerge(path, out) {
 			return nil, nil, exit.BadInputf("%s holds no %s or %s; name a folder that was given to --out", path, journalFile, store.ResultFile)
 		}
 		for _, dir := range dirs {
@@ -120,6 +120,8 @@ func sameFile(a, b string) bool {
 	second, secondErr := os.Stat(b)
 	return firstErr == nil && secondErr == nil && os.SameFile(first, second)
 }
+
+func isEarlierMerge(dir, out string) bool { return sameFile(dir, out) && isMerged(dir) }
 
 func isMerged(dir string) bool {
 	j, err := readJournal(dir)
