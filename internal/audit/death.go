@@ -112,7 +112,8 @@ func (l *life) place(stacks string) string {
 	for _, parts := range frame.FindAllStringSubmatch(stacks, -1) {
 		function, file := strings.TrimPrefix(parts[1], instrument.Module), parts[2]
 		ours := function != parts[1] && (strings.HasPrefix(function, ".") || strings.HasPrefix(function, "/internal/") ||
-			strings.HasPrefix(function, "/faults") || strings.HasPrefix(function, "/oracle"))
+			strings.HasPrefix(function, "/faults") || strings.HasPrefix(function, "/oracle")) ||
+			strings.HasPrefix(function, "github.com/anishathalye/porcupine.")
 		generated := path.Base(file) == harnessFile || path.Base(path.Dir(file)) == mainFolder || path.Base(file) == "_testmain.go"
 		if !ours && !generated && !strings.HasPrefix(file, cmp.Or(l.standard, "\x00")+"/") {
 			return " at " + path.Base(file) + ":" + parts[3]

@@ -184,6 +184,10 @@ func (s *search) choose() (*candidate, error) {
 		return !slices.ContainsFunc(c.makers, (*types.Func).Exported) &&
 			slices.ContainsFunc(all, func(whole *candidate) bool { return whole != c && whole.contains(c) })
 	})
+	guessed := func(c *candidate) bool { return c.shapes[0].guessed }
+	if sure := slices.DeleteFunc(slices.Clone(usable), guessed); len(sure) > 0 {
+		usable = sure
+	}
 	switch len(usable) {
 	case 0:
 		return nil, exit.BadInputf("%s has no type that can be checked as it is%s", s.pkg.Path(), s.describe(all))

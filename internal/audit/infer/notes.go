@@ -88,7 +88,7 @@ func (t *Target) leftOut(found *probe.Finding) string {
 		switch {
 		case slices.ContainsFunc(found.Ops, func(op probe.Op) bool { return op.Name == name }):
 			continue
-		case !fn.Exported():
+		case !fn.Exported(), name == "Init" && t.candidate.constructor.setup != nil:
 			continue
 		case reason != "":
 		case sizeQuery.MatchString(name):

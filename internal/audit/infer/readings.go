@@ -1,6 +1,10 @@
 package infer
 
-import "github.com/chaos/chaos/internal/audit/probe"
+import (
+	"strings"
+
+	"github.com/chaos/chaos/internal/audit/probe"
+)
 
 // readings lists the ways in which the method's results may be those of an
 // operation, the strictest first.
@@ -22,6 +26,8 @@ func (m *method) readings(f *family, op string) []probe.Reading {
 		}
 	case f == counters && m.flag >= 0:
 		// It may refuse, as at a limit, which no counter does.
+	case f == counters && !m.yields() && strings.HasSuffix(op, "-and-get"):
+		// That is the plain operation.
 	case f == counters, f == registers:
 		add(value, probe.NoFlag)
 	case op == "store", op == "clear":

@@ -3,6 +3,7 @@ package infer
 import (
 	"go/types"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -16,6 +17,8 @@ type shape struct {
 	methods []*method
 	// hinted says that the name of the type or the package suggests the family.
 	hinted bool
+	// guessed says that a leading method was picked by its signature alone.
+	guessed bool
 }
 
 // shapes returns the families that the methods fit, likeliest first. After the
@@ -69,8 +72,8 @@ func (sh *shape) find(name string) *method {
 // shape binds the methods as one family's, or returns nil if too few fit. When
 // guessing, a family that the type is named after may take methods of any name.
 func (s *search) shape(f *family, name string, fns []*types.Func, guessing bool) *shape {
-	sh := &shape{family: f, hinted: s.request.Model != "" || f == s.hintedFamily(name)}
-	if guessing && !sh.hinted {
+	sh := &shape{family: f, guessed: guessing, hinted: s.request.Model != "" || f == s.hintedFamily(name)}
+	if guessing && !sh.hinted && f != s.documentedFamily(name) {
 		return nil
 	}
 	s.wholeValues = f == registers
@@ -239,7 +242,7 @@ func (s *search) hintedFamily(name string) *family {
 		var best *family
 		last := -1
 		for _, f := range families {
-			if all := f.hint.FindAllStringIndex(strings.ToLower(name), -1); all != nil && all[len(all)-1][0] > last {
+			if all := f.hint.FindAllStringIndex(hintText(name), -1); all != nil && all[len(all)-1][0] > last {
 				best, last = f, all[len(all)-1][0]
 			}
 		}
@@ -249,6 +252,21 @@ func (s *search) hintedFamily(name string) *family {
 	}
 	return nil
 }
+
+var sortOfStructure = regexp.MustCompile(`(?i)\b(queue|fifo|stack|lifo|deque|heap|map|counter)\b`)
+
+// documentedFamily returns the family that the type's comment speaks of first, or nil.
+func (s *search) documentedFamily(name string) *family {
+	own, _ := s.documentation(name)
+	word := hintText(sortOfStructure.FindString(own))
+	if i := slices.IndexFunc(families, func(f *family) bool { return f.hint.MatchString(word) }); i >= 0 {
+		return families[i]
+	}
+	return nil
+}
+
+// hintText readies a name for the hints. A StringPile is no ring.
+func hintText(name string) string { return strings.ReplaceAll(strings.ToLower(name), "string", "") }
 
 // models returns the models that the names allow, and those that they speak against.
 func (s *search) models(sh *shape, name string, compares bool) (likely, doubtful []string) {
@@ -264,7 +282,7 @@ func (s *search) models(sh *shape, name string, compares bool) (likely, doubtful
 	}
 	for _, names := range []string{name, sh.methods[0].Name + " " + sh.methods[1].Name, s.pkg.Name()} {
 		for _, order := range orders {
-			if order.hint.MatchString(strings.ToLower(names)) {
+			if order.hint.MatchString(hintText(names)) {
 				return order.models, slices.DeleteFunc(ordered, func(m string) bool { return slices.Contains(order.models, m) })
 			}
 		}

@@ -35,7 +35,7 @@ func (s *search) implement(iface types.Type, self *types.TypeParam, given map[ty
 		return known
 	}
 	name := fmt.Sprintf("%sItem%d", lowerFirst(s.prefix), len(s.standIns)+1)
-	made := &standIn{named: types.NewNamed(types.NewTypeName(token.NoPos, nil, name, nil), intType, nil)}
+	made := &standIn{named: types.NewNamed(types.NewTypeName(token.NoPos, s.pkg, name, nil), intType, nil)}
 	s.standIns[iface] = made
 	replace := func(tuple *types.Tuple) *types.Tuple {
 		var vars []*types.Var
@@ -58,7 +58,7 @@ func (s *search) implement(iface types.Type, self *types.TypeParam, given map[ty
 			s.standIns[iface] = nil
 			return nil
 		}
-		made.named.AddMethod(types.NewFunc(token.NoPos, m.Pkg(), m.Name(), sig))
+		made.named.AddMethod(types.NewFunc(token.NoPos, s.pkg, m.Name(), sig))
 		made.bodies = append(made.bodies, body)
 	}
 	return made

@@ -23,9 +23,9 @@ type writer struct {
 	imports map[string]string
 	locals  []local
 	types   []string
-	// standIns holds those that are not declared yet.
-	standIns []*standIn
-	err      error
+	// standIns holds all that the file may need, and declared those that it has.
+	standIns, declared []*standIn
+	err                error
 }
 
 // local is a helper that is declared within the harness, so that two tests in one
@@ -36,7 +36,7 @@ type local struct{ name, value string }
 var reserved = strings.Fields("a b c d env err n ok s t v")
 
 func newWriter(pkg *types.Package, standIns []*standIn, inside bool) *writer {
-	return &writer{pkg: pkg, inside: inside, imports: map[string]string{}, standIns: slices.Clone(standIns)}
+	return &writer{pkg: pkg, inside: inside, imports: map[string]string{}, standIns: standIns}
 }
 
 func (w *writer) fail(err error) { w.err = cmp.Or(w.err, err) }
@@ -73,14 +73,18 @@ func (w *writer) qualifier(pkg *types.Package) string {
 
 // typeName spells a type, and declares the stand-ins that it mentions.
 func (w *writer) typeName(t types.Type) string {
-	if named := namedOf(t); named != nil && named.Obj().Pkg() != nil {
+	if named := namedOf(t); named != nil && named.Obj().Pos().IsValid() {
 		w.member(named.Obj())
 	}
 	name := types.TypeString(t, w.qualifier)
-	for i := len(w.standIns) - 1; i >= 0; i-- {
-		if i < len(w.standIns) && strings.Contains(name, w.standIns[i].named.Obj().Name()) {
-			s := w.standIns[i]
-			w.standIns = slices.Delete(w.standIns, i, i+1)
+	for _, s := range w.standIns {
+		own := s.named.Obj().Name()
+		if !strings.Contains(name, own) {
+			continue
+		}
+		name = strings.ReplaceAll(name, w.imports[w.pkg.Path()]+"."+own, own)
+		if !slices.Contains(w.declared, s) {
+			w.declared = append(w.declared, s)
 			w.declare(s)
 		}
 	}

@@ -51,13 +51,14 @@ func (o outcome) refused() bool {
 
 // run makes a fresh object, and makes the calls until one does not return.
 func (t *trial) run(calls []call) (o outcome) {
+	t.alive()
 	probed := explore.Probe(nil, func() {
-		t.alive()
 		o = outcome{}
 		object := t.harness.New(t.env)
 		o.made = true
 		thread := sched.Current()
 		for _, c := range calls {
+			t.alive()
 			// Otherwise, calls that change nothing would look like one that spins.
 			thread.Begin(thread.Op)
 			do := t.harness.Ops[t.harness.OpIndex(c.method)].Do

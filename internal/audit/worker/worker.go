@@ -11,6 +11,7 @@ import (
 	"reflect"
 	"runtime"
 	"runtime/debug"
+	"runtime/metrics"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -20,6 +21,9 @@ import (
 
 const (
 	tick = 100 * time.Millisecond
+	// leniency is how many times longer a schedule may take if it is not blocked,
+	// since the machine may only be busy.
+	leniency = 3
 	// grace is how long a worker may take to report once its parent has let go.
 	grace = 2 * time.Second
 	// maxStack makes endless recursion fail in milliseconds, and without a gigabyte.
@@ -94,10 +98,15 @@ func (w *Worker) send(m Message) {
 // its own ticks and not the time, so that a suspended machine is no hang.
 func (w *Worker) watch() {
 	var seen int64
-	for silence := time.Duration(0); silence < w.Patience; silence += tick {
+	for silence := time.Duration(0); silence < w.Patience; {
 		time.Sleep(tick)
-		if beats := w.beats.Load(); beats != seen || !w.watched.Load() {
-			seen, silence = beats, -tick
+		switch beats := w.beats.Load(); {
+		case beats != seen || !w.watched.Load():
+			seen, silence = beats, 0
+		case computing():
+			silence += tick / leniency
+		default:
+			silence += tick
 		}
 		if progress := w.progress.Swap(nil); progress != nil {
 			w.send(Message{Progress: progress})
@@ -107,6 +116,13 @@ func (w *Worker) watch() {
 	w.send(Message{Schedule: int(w.schedule.Load())})
 	w.send(Message{Hung: string(stacks[:runtime.Stack(stacks, true)])})
 	os.Exit(int(exit.Inconclusive))
+}
+
+// computing reports whether any goroutine but the caller has work to do.
+func computing() bool {
+	samples := []metrics.Sample{{Name: "/sched/goroutines/running:goroutines"}, {Name: "/sched/goroutines/runnable:goroutines"}}
+	metrics.Read(samples)
+	return samples[0].Value.Uint64()+samples[1].Value.Uint64() > 1
 }
 
 func (w *Worker) beat() { w.beats.Add(1) }
