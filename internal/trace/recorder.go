@@ -15,8 +15,9 @@ const (
 	// exactEvents is how many events get their line from the stack. Later ones take
 	// the line at which their failpoint was first reached.
 	exactEvents = 4096
-	// maxDrawings is how many entries are followed by a look at the structure.
-	maxDrawings = 1000
+	// The structure is looked at after each entry, until that has been done
+	// maxDrawings times or the pictures hold maxDrawnNodes together.
+	maxDrawings, maxDrawnNodes = 1000, 2000
 )
 
 // Recorder is the observer of one schedule.
@@ -44,8 +45,8 @@ type Recorder struct {
 
 	pictures []result.Picture
 	// undrawn is the latest entry. Its effect can be seen only when the next one begins.
-	undrawn  *entry
-	drawings int
+	undrawn              *entry
+	drawings, drawnNodes int
 }
 
 var _ sched.Observer = (*Recorder)(nil)
@@ -204,13 +205,13 @@ func (r *Recorder) note(t *sched.Thread, typ result.EventType) *entry {
 
 // draw gives the latest entry the picture of what it left behind.
 func (r *Recorder) draw() {
-	e := r.undrawn
-	if e == nil || !r.rooted || r.drawings >= maxDrawings && !e.pinned {
+	e, spent := r.undrawn, r.drawings >= maxDrawings || r.drawnNodes >= maxDrawnNodes
+	if e == nil || !r.rooted || spent && !e.pinned {
 		return
 	}
 	// Code that reports its plain reads reports its writes too.
 	unchanged := e.typ == result.StepEvent && e.point.soft && e.point.kind == sched.Read
-	if !unchanged || len(r.pictures) == 0 || r.drawings >= maxDrawings {
+	if !unchanged || len(r.pictures) == 0 {
 		r.drawings++
 		r.takePicture()
 	}
@@ -227,6 +228,7 @@ func (r *Recorder) takePicture() {
 	picture := r.atlas.Draw(inUse...)
 	if last := len(r.pictures) - 1; last < 0 || !reflect.DeepEqual(picture, r.pictures[last]) {
 		r.pictures = append(r.pictures, picture)
+		r.drawnNodes += len(picture.Nodes)
 	}
 }
 

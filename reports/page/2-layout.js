@@ -1,7 +1,10 @@
 // Places the nodes of a trace's pictures. As far as they fit, nodes keep their
 // places from step to step, so that only what changed moves.
 
-const MAX_COLUMNS = 18;
+// A row wraps at MAX_WIDTH, from which the page can shrink it and leave it legible.
+const MAX_WIDTH = 1400;
+// MAX_STEADY is the most nodes that are given places for a whole trace.
+const MAX_STEADY = 36;
 const NODE = { gap: 30, line: 15, pill: 20, arcs: 62, margin: 14, fields: 3, pills: 4 };
 
 const isRecord = (name) => name.startsWith("r");
@@ -37,7 +40,7 @@ function chainOrder(pictures) {
 }
 
 function nodeLines(node) {
-  const fields = (node.fields ?? []).map((field) => clip(field, 20));
+  const fields = (node.fields ?? []).map((field) => clip(field.replace(/^[^=]*\./, ""), 20));
   return fields.length > NODE.fields ? [...fields.slice(0, NODE.fields - 1), "…"] : fields;
 }
 
@@ -60,11 +63,25 @@ function measure(pictures, labels) {
   return needs;
 }
 
+function wrapRow(names, needs) {
+  const rows = [];
+  let used = Infinity;
+  for (const name of names) {
+    const { width, room } = needs.get(name), slot = Math.max(width, room) + NODE.gap;
+    if (used + slot > MAX_WIDTH) {
+      rows.push([]);
+      used = 0;
+    }
+    rows.at(-1).push(name);
+    used += slot;
+  }
+  return rows;
+}
+
 // layOut gives each node a box: nodes in rows, and records in rows below them.
 function layOut(pictures) {
   const labels = rootLabels(pictures), needs = measure(pictures, labels), order = chainOrder(pictures);
-  const rows = [order.filter((name) => !isRecord(name)), order.filter(isRecord)].flatMap((names) =>
-    Array.from({ length: Math.ceil(names.length / MAX_COLUMNS) }, (_, i) => names.slice(i * MAX_COLUMNS, (i + 1) * MAX_COLUMNS)));
+  const rows = [order.filter((name) => !isRecord(name)), order.filter(isRecord)].flatMap((names) => wrapRow(names, needs));
   const layout = { labels, boxes: new Map(), width: 0, height: NODE.margin };
   rows.forEach((names, row) => {
     const most = (key) => greatest(names.map((name) => needs.get(name)[key]));
@@ -85,6 +102,6 @@ function layOut(pictures) {
 // layouts returns a function that gives the layout of one of the pictures.
 function layouts(pictures) {
   const names = new Set(pictures.flatMap((p) => (p.nodes ?? []).map((node) => node.name)));
-  const shared = names.size <= 2 * MAX_COLUMNS ? layOut(pictures) : null;
+  const shared = names.size <= MAX_STEADY ? layOut(pictures) : null;
   return (picture) => shared ?? layOut([picture]);
 }
