@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"strconv"
 	"sync"
 
 	"github.com/chaos/chaos/internal/exit"
@@ -46,8 +45,8 @@ func (p *Program) rewriteAll(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		for i, file := range pkg.files() {
-			p.changes[file] = standIn{path: filepath.Join(dir, strconv.Itoa(i))}
+		for _, file := range pkg.files() {
+			p.changes[file] = standIn{path: filepath.Join(dir, filepath.Base(file))}
 		}
 	}
 	return nil
@@ -71,7 +70,7 @@ func (p *Program) read(pkg *Package) error {
 	return err
 }
 
-// rewrite returns the cache entry that holds a package's new files, by number.
+// rewrite returns the cache entry that holds a package's new files.
 func (p *Program) rewrite(ctx context.Context, pkg *Package) (string, error) {
 	name := "source-" + pkg.key
 	if dir, cached := p.cache.get(name); cached {
@@ -91,8 +90,8 @@ func (p *Program) rewrite(ctx context.Context, pkg *Package) (string, error) {
 		return "", p.explain(ctx, err)
 	}
 	files := map[string][]byte{}
-	for i, file := range pkg.files() {
-		files[strconv.Itoa(i)] = texts[file]
+	for file, text := range texts {
+		files[filepath.Base(file)] = text
 	}
 	return p.cache.put(name, files)
 }
