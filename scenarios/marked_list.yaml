@@ -21,3 +21,15 @@ cases:
   - name: set/hazard, dead remover
     subject: set/hazard
     faults: *before-unlinking
+
+  # A removed node still points at its successor after that has been freed.
+  - name: set/hazard, overtaken reader
+    subject: set/hazard
+    options: {threshold: 1}
+    setup: [add 1, add 2, add 3]
+    program:
+      - [contains 3]
+      - [remove 1, remove 2, remove 3]
+    faults:
+      - {do: stall, at: contains.publish}
+    schedules: 200

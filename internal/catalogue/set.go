@@ -112,7 +112,7 @@ func hazardSetSpec() subject.Spec[*set.Hazard[int]] {
 		New:   func(env subject.Env) managed { return set.NewHazard[int](hazardConfig(env, set.HazardSlots)) },
 		Ops:   setOps(managed.Add, managed.Remove, managed.Contains),
 		Model: oracle.Set(), Claim: oracle.LockFree, Bounds: oracle.Bounds{LockFree: hazardListBound},
-		Options: reclaimOptions(), Reclaim: hazardReclaim(set.HazardSlots, managed.Domain),
+		Options: reclaimOptions(), CheckOptions: checkCounts, Reclaim: hazardReclaim(set.HazardSlots, managed.Domain),
 	}
 }
 
@@ -139,6 +139,6 @@ func hazardMapSpec() subject.Spec[*hashmap.Hazard[int, int]] {
 			keyOp("delete", managed.Delete),
 		},
 		Model: oracle.Map(), Claim: oracle.LockFree, Bounds: oracle.Bounds{LockFree: hazardListBound},
-		Options: options, Reclaim: hazardReclaim(hashmap.HazardSlots, managed.Domain),
+		Options: options, CheckOptions: checkCounts, Reclaim: hazardReclaim(hashmap.HazardSlots, managed.Domain),
 	}
 }
