@@ -161,8 +161,3 @@ func (u *unit) mutable(v *types.Var) bool {
 	// Anyone may assign an exported variable, but nobody assigns an error such as ErrEmpty.
 	return use.addressed || use.assigned || v.Exported() && !isError(v.Type())
 }
-
-// stateful reports whether a schedule may change a package-level variable, or what it reaches.
-func (u *unit) stateful(v *types.Var) bool {
-	return isPackageLevel(v) && !u.Standard(v.Pkg().Path()) && (u.mutable(v) || u.usageOf(v).leaked)
-}

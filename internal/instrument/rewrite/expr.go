@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"strconv"
 )
 
 // place renders an expression without checking the access to it, if it is a variable.
@@ -75,13 +76,26 @@ func (r *rewriter) operands(n ast.Node, first ast.Expr, text string) string {
 func (r *rewriter) named(e ast.Expr, head *ast.Ident) string {
 	switch object := r.objectOf(e).(type) {
 	case *types.Var:
-		if r.function != nil && r.stateful(object) && known(object.Type()) {
-			return "(*" + r.hook("Global", "&"+r.source(e)) + ")"
+		if hook := r.globalHook(object); hook != "" {
+			return "(*" + r.hook(hook, strconv.Quote(object.Name()), "&"+r.source(e)) + ")"
 		}
 	case *types.Func:
 		return r.functionName(e, head, object)
 	}
 	return r.source(e)
+}
+
+// globalHook returns the hook that marks the uses of a package-level variable, or "".
+func (r *rewriter) globalHook(v *types.Var) string {
+	path, _ := nameOf(pointee(v.Type()))
+	switch {
+	case r.function == nil || !isPackageLevel(v) || !known(v.Type()) || r.Standard(v.Pkg().Path()):
+	case r.mutable(v) || r.usageOf(v).leaked:
+		return "Global"
+	case path == "sync" || is[*types.Chan](v.Type()):
+		return "Named"
+	}
+	return ""
 }
 
 func (r *rewriter) selector(e *ast.SelectorExpr) string {

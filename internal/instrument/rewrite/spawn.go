@@ -49,6 +49,11 @@ func (h *hoister) hoist(e ast.Expr) {
 		h.hoistParts(e)
 		return
 	}
+	if call, ok := e.(*ast.CallExpr); ok && h.isConversion(call) && isUnsafePointer(h.typeOf(call.Args[0])) {
+		// A uintptr would not keep its target alive.
+		h.hoist(call.Args[0])
+		return
+	}
 	count := 1
 	if tuple, ok := tv.Type.(*types.Tuple); ok {
 		count = tuple.Len()

@@ -69,7 +69,7 @@ func adopt(t *sched.Thread, ch reflect.Value) *channel {
 			return c
 		default:
 			borrowed = append(borrowed, value)
-			occupy(t).Save(new(value.Interface()))
+			preserve(new(value.Interface()))
 			c.buffer = append(c.buffer, message{value: value.Interface()})
 			c.sent++
 		}

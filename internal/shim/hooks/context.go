@@ -104,7 +104,7 @@ func (l At) newScope(parent context.Context, t *sched.Thread) *scope {
 	switch outer, err := scopeOf(parent), parent.Err(); {
 	case err != nil:
 		s.end(err, Cause(parent), mark(t))
-	case outer != nil:
+	case outer != nil && outer.err == nil:
 		outer.followers = append(outer.followers, &follower{s.end})
 	case !stateOf(t, done).older:
 		Go(s.label, func() { s.watch(parent) })

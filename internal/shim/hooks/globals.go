@@ -5,6 +5,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/chaos/chaos/internal/memory"
 	"github.com/chaos/chaos/internal/sched"
 	"github.com/chaos/chaos/internal/shim"
 	"github.com/chaos/chaos/internal/shim/snapshot"
@@ -55,9 +56,22 @@ func occupy(t *sched.Thread) *snapshot.Snapshot {
 }
 
 // Global marks a use of a package-level variable that may change, or reach what may.
-func Global[T any](variable *T) *T {
+func Global[T any](name string, variable *T) *T {
+	preserve(variable)
+	return Named(name, variable)
+}
+
+// preserve has all that a pointer reaches restored when the schedule ends.
+func preserve(pointer any) {
 	if t := inRun(); t != nil {
-		occupy(t).Save(variable)
+		occupy(t).Save(pointer)
+	}
+}
+
+// Named tells a trace the name of a package-level variable.
+func Named[T any](name string, variable *T) *T {
+	if t := sched.Current(); t != nil && t.Tracing() {
+		t.Run.Observer.Learn(memory.Global{Name: name, Pointer: variable})
 	}
 	return variable
 }

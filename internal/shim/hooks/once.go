@@ -101,8 +101,8 @@ type memo[A, B any] struct {
 
 func (m *memo[A, B]) get() (A, B) {
 	if m.older {
-		Global(&m.a)
-		Global(&m.b)
+		preserve(&m.a)
+		preserve(&m.b)
 	}
 	OnOnce(onceLabel, &m.once).Do(m.compute)
 	if !m.returned {

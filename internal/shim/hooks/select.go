@@ -166,6 +166,7 @@ func RangeChannel[T any](label string, ch <-chan T) (cursor ChannelCursor[T], ke
 
 // Next receives, and reports whether the channel was open.
 func (c *ChannelCursor[T]) Next() (open bool) {
+	c.Key = *new(T) // so that the last value can be collected during the wait
 	c.Key, open = <-Receive(c.label, c.ch)
 	return open
 }
