@@ -79,12 +79,9 @@ func (w *waiter[T]) await(offer *T) *T {
 // serve tries to trade with the waiter after dummy.
 func (q *Synchronous[T]) serve(dummy *waiter[T], offer *T) (received *T, served bool) {
 	first := dummy.next.Load("load-first")
-	// Had the head moved before the tail was read, first could be a long-served
-	// waiter of the caller's own kind, which looks like an unserved one of the other.
-	if dummy != q.head.Load("recheck-head") {
-		return nil, false
-	}
 	received = first.item.Load("load-item")
+	// The head may have moved on, and first may then be of either kind. But the head
+	// passes only served waiters, so one that is unserved is the oldest, and a partner.
 	unserved := (received != nil) == first.puts
 	served = unserved && first.item.CompareAndSwap("hand-over", received, offer) // linearization point of both calls
 	// Somebody has served first by now, and may be dead, so everybody removes it.

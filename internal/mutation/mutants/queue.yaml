@@ -21,6 +21,7 @@
   old: 'if first == nil {'
   new: 'if dummy == last {'
   subjects: [queue/michael-scott]
+  equivalent: An enqueue then takes effect when the tail reaches its node, which is still before it returns.
 - name: tail not rechecked
   file: algos/queue/michaelscott.go
   old: 'if last != tail.Load("recheck-tail") {'
@@ -56,10 +57,10 @@
   file: algos/queue/synchronous.go
   store: hand-over
   subjects: [queue/synchronous]
-- name: synchronous, head not rechecked
+- name: synchronous, a served waiter is served again
   file: algos/queue/synchronous.go
-  old: 'if dummy != q.head.Load("recheck-head") {'
-  new: 'if first == nil {'
+  old: 'served = unserved && '
+  new: 'served = (unserved || !first.puts) && '
   subjects: [queue/synchronous]
 - name: synchronous, only the server removes a waiter
   file: algos/queue/synchronous.go
