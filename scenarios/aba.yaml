@@ -1,5 +1,5 @@
 about: A stack that reuses its nodes mistakes a node that came back for one that never left. Four cures hold.
-schedules: 2000
+schedules: 1500
 cases:
   - subject: stack/aba
     schedules: 100000

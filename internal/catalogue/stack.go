@@ -61,7 +61,10 @@ func plainStackSpec[S intStack](name, about string, fresh func() S, bound oracle
 
 func recyclingStackSpec[S intStack](name, about string, fresh func() S) subject.Spec[S] {
 	// An attempt accesses top, next and top again. A pop then clears and frees its node.
-	return plainStackSpec(name, about, fresh, retryingWith(3, func(oracle.Load) int { return 2 }))
+	spec := plainStackSpec(name, about, fresh, retryingWith(3, func(oracle.Load) int { return 2 }))
+	// ABA takes a stack some nodes deep, and whole calls of rivals inside one pop.
+	spec.Workload = subject.Workload{Threads: 4, Ops: 6, Prefill: 6}
+	return spec
 }
 
 func hazardStackSpec() subject.Spec[*stack.Hazard[int]] {
