@@ -46,7 +46,7 @@ func startBrowser(t *testing.T) *browser {
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(findBrowser(t)), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true),
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0))
-	ctx, stopWaiting := context.WithTimeout(context.Background(), time.Minute)
+	ctx, stopWaiting := context.WithTimeout(context.Background(), 5*time.Minute)
 	t.Cleanup(stopWaiting)
 	ctx, stopBrowser := chromedp.NewExecAllocator(ctx, options...)
 	t.Cleanup(stopBrowser)

@@ -117,11 +117,12 @@ func spliced(last result.Picture) result.Case {
 	s.Pictures = append(s.Pictures, listPicture([]int{1, 2, 3, 4, 5, 6, 4}, -1, 0, 1))
 	s.Source = map[string]string{"algos/demo/demo.go:40": "next := hare.next.Load()"}
 	s.call(1, "walk()")
-	s.step(1, "load n0.next = n1", 40)
+	s.step(1, "load n0.next = n1", 40).Failpoint = "walk.hare"
 	s.Pictures = append(s.Pictures, last)
 	s.add(result.FaultEvent, 1, "turns n2.next from n3 back to n0", 41)
 	for i := range 12 {
 		s.step(1, fmt.Sprintf("load n%d.next = n%d", 4+i%3, 4+(i+1)%3), 40).Lap = true
+		s.Events[len(s.Events)-1].Failpoint = "walk.load@demo.go:40"
 	}
 	c := violation("cycle/floyd", result.Livelock, "is not obstruction-free: T1 spins forever after splice", s)
 	c.Expect, c.About = oracle.Progress, "One edit can trap\na cycle detector."

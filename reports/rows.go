@@ -174,7 +174,11 @@ func stepRow(r row, e result.Event) row {
 	if r.lap, r.vital = e.Lap, e.Blame || e.ABA || e.Lap; !e.Soft {
 		r.first = e.Step
 	}
-	if _, r.failpoint, _ = strings.Cut(e.Failpoint, "."); e.Lap {
+	// The label of instrumented code only repeats the step's kind and position.
+	if !strings.Contains(e.Failpoint, "@") {
+		_, r.failpoint, _ = strings.Cut(e.Failpoint, ".")
+	}
+	if e.Lap {
 		r.text, r.style = "↻ "+r.text, cyan
 	}
 	if e.ABA {

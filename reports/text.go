@@ -157,8 +157,12 @@ func (p *printer) class(indent int, c *result.Case) {
 		}
 	}
 	p.phrases(indent, normal, classes)
-	// One command shows all the witnesses that were not saved.
-	var unsaved *result.Failure
+	p.witnesses(indent, c)
+}
+
+// witnesses adds a line for each witness, and its trace or else the way to it.
+func (p *printer) witnesses(indent int, c *result.Case) {
+	var example *result.Failure
 	for _, w := range witnesses(c) {
 		p.labelled(normal, spaces(indent)+"- ", normal, witnessSentence(w))
 		switch {
@@ -166,15 +170,17 @@ func (p *printer) class(indent int, c *result.Case) {
 		case p.options.Trace:
 			p.story(c, w.Failure)
 			p.blank()
-		case w.Failure.File != "":
-			p.command(indent+2, c, w.Failure)
 		default:
-			unsaved = w.Failure
+			example = w.Failure
 		}
 	}
-	if unsaved != nil {
-		p.command(indent, c, unsaved)
+	if example == nil {
+		return
 	}
+	if example.File != "" && len(witnesses(c)) > 1 {
+		p.paragraph(indent, faint, "Each witness is saved in the same folder as this one:")
+	}
+	p.command(indent, c, example)
 }
 
 // story adds a failure in full.
