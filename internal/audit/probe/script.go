@@ -9,7 +9,7 @@ import (
 )
 
 // scriptLengths has the short first, so that the first to disagree tells a short story.
-var scriptLengths = []int{6, 6, 12, 12, 24, 24, 48, 48}
+var scriptLengths = []int{6, 6, 12, 12, 24, 24, 48, 48, 96, 192}
 
 // hypothesis is a model, and a reading of some methods under it.
 type hypothesis struct {
@@ -77,7 +77,8 @@ func (t *trial) scripts(h hypothesis) [][]call {
 	for i, length := range scriptLengths {
 		w := t.newWriter(h, uint64(i), length)
 		for range length {
-			w.add(rng.Pick(&w.random, h.ops))
+			// Every other script keeps calls from failing, which makes more of them count.
+			w.add(rng.Pick(&w.random, h.ops), i%2 == 0)
 		}
 		scripts = append(scripts, w.calls)
 	}
@@ -92,7 +93,7 @@ func (t *trial) scripts(h hypothesis) [][]call {
 	w := t.newWriter(h, 0, 2*depth)
 	for _, phase := range []struct{ op, calls int }{{0, depth / 2}, {1, depth / 4}, {0, depth}, {1, depth + 1}} {
 		for range phase.calls {
-			w.add(h.ops[phase.op])
+			w.add(h.ops[phase.op], true)
 		}
 	}
 	return append(scripts, w.calls)
@@ -119,11 +120,11 @@ func (t *trial) newWriter(h hypothesis, seed uint64, values int) *writer {
 	return w
 }
 
-func (w *writer) add(op Op) {
+func (w *writer) add(op Op, mayFail bool) {
 	s, _ := signature(w.model, op.As)
 	items := w.items + growth(op.As)
 	fails := items < 0 || w.capacity > 0 && items > w.capacity
-	if fails && s.Waits || s.Value && len(w.values) == 0 || w.capacity == 0 && items > w.most {
+	if fails && (s.Waits || !mayFail) || s.Value && len(w.values) == 0 || w.capacity == 0 && items > w.most {
 		return
 	}
 	if !fails {
