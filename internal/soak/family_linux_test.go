@@ -28,14 +28,14 @@ func init() {
 		return nil
 	}
 	roles["parent"] = func() {
-		o := fakeOptions("", "has-a-child")
+		o, patience := fakeOptions("", "has-a-child"), func() time.Duration { return time.Minute }
 		p, err := startProcess(o.Command)
 		if err != nil {
 			panic(err)
 		}
-		cases, _ := p.search(context.Background(), request{Target: &o.Targets[0]}, time.Minute)
+		cases, _ := p.search(context.Background(), request{Target: &o.Targets[0]}, patience)
 		fmt.Println(cases[0].Reason)
-		p.search(context.Background(), request{Target: &Target{identity: named("never-ends")}}, time.Minute)
+		p.search(context.Background(), request{Target: &Target{identity: named("never-ends")}}, patience)
 	}
 }
 

@@ -9,8 +9,12 @@ import (
 	"github.com/chaos/chaos/oracle"
 )
 
-// minShare is the least time that a search gets before it is cut short.
-const minShare = time.Second
+const (
+	// minShare is the least time that a search gets before it is cut short.
+	minShare = time.Second
+	// grace is the most patience that a soak has with a worker once it is ending.
+	grace = 5 * time.Second
+)
 
 // job is one target on one seed.
 type job struct {
@@ -37,7 +41,7 @@ func (s *Soak) lane(ctx context.Context, deadline time.Time) (err error) {
 			}
 		}
 		share, release := s.share(ctx, j, deadline)
-		cases, lost := p.search(share, j.request, s.options.Patience)
+		cases, lost := p.search(share, j.request, func() time.Duration { return s.patience(ctx, deadline) })
 		release()
 		if lost != nil {
 			p, cases = nil, casesOfLoss(ctx, j, lost)
@@ -45,6 +49,13 @@ func (s *Soak) lane(ctx context.Context, deadline time.Time) (err error) {
 		err = s.record(j, cases)
 	}
 	return err
+}
+
+func (s *Soak) patience(ctx context.Context, deadline time.Time) time.Duration {
+	if ctx.Err() != nil || time.Now().After(deadline) {
+		return min(s.options.Patience, grace)
+	}
+	return s.options.Patience
 }
 
 // take hands out the target that is furthest behind. In overtime it hands out
@@ -90,12 +101,10 @@ func (s *Soak) share(ctx context.Context, j job, deadline time.Time) (context.Co
 func casesOfLoss(ctx context.Context, j job, lost *loss) []result.Case {
 	// A signal sent to every process may end a worker just before it reaches the
 	// soak. The wait also slows a worker that dies at every start.
-	if lost.kind == workerFailed {
-		select {
-		case <-ctx.Done():
-			return nil
-		case <-time.After(heartbeat):
-		}
+	select {
+	case <-ctx.Done():
+		return nil
+	case <-time.After(heartbeat):
 	}
 	c := j.Target.blank()
 	c.Verdict, c.Kind, c.Reason = oracle.Inconclusive, lost.kind, lost.describe(j.Seed)

@@ -16,9 +16,6 @@ import (
 	"github.com/chaos/chaos/internal/result"
 )
 
-// grace is how long a worker has to answer once it is told to stop.
-const grace = 5 * time.Second
-
 // process is the soak's end of one worker.
 type process struct {
 	cmd *exec.Cmd
@@ -97,13 +94,13 @@ func (l *loss) describe(seed uint64) string {
 
 // search has the worker answer a request, and tells it to stop when ctx ends.
 // After a loss the worker is gone.
-func (p *process) search(ctx context.Context, r request, patience time.Duration) ([]result.Case, *loss) {
+func (p *process) search(ctx context.Context, r request, patience func() time.Duration) ([]result.Case, *loss) {
 	p.requests <- r
 	// Counting ticks, not time, keeps a soak that was suspended from blaming its workers.
 	ticker := time.NewTicker(heartbeat)
 	defer ticker.Stop()
 	var silent time.Duration
-	for stop := ctx.Done(); silent < patience; {
+	for stop := ctx.Done(); silent < patience(); {
 		select {
 		case answer, open := <-p.replies:
 			switch {
@@ -117,7 +114,7 @@ func (p *process) search(ctx context.Context, r request, patience time.Duration)
 			}
 			silent = 0
 		case <-stop:
-			stop, patience, silent = nil, min(patience, grace), 0
+			stop = nil
 			p.requests <- request{}
 		case <-ticker.C:
 			silent += heartbeat
