@@ -114,7 +114,9 @@ func TestFailDeaths(t *testing.T) {
 // TestFailHang waits where the scheduler cannot see it.
 func TestFailHang(t *testing.T) {
 	reader, _ := io.Pipe()
-	var hidden interface{ WriteTo(io.Writer) (int64, error) } = bufio.NewReader(reader)
+	var hidden interface {
+		WriteTo(io.Writer) (int64, error)
+	} = bufio.NewReader(reader)
 	chaos.Check(t, spec(func(*Account, int) { _, _ = hidden.WriteTo(io.Discard) }))
 }
 
