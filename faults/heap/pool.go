@@ -17,8 +17,9 @@ import (
 // Pool is an allocator of nodes that hands out the most recently freed first.
 // It stands for malloc: each call is one step. The zero value is ready to use.
 type Pool[T any] struct {
-	// TypeStable makes it legal to use a node that has been freed. Set it before
-	// the first call.
+	// TypeStable makes it legal to use a node that has been freed. Such a pool hands
+	// out the oldest first, as a newest-first one would only rebuild the same chain of
+	// nodes and hide ABA. Set it before the first call.
 	TypeStable bool
 
 	// mu makes a call indivisible on ordinary goroutines. No failpoint lies inside it.
@@ -45,6 +46,11 @@ func (p *Pool[T]) take() *T {
 	last := len(p.free) - 1
 	if last < 0 {
 		return new(T)
+	}
+	if p.TypeStable {
+		node := p.free[0]
+		p.free = p.free[1:]
+		return node
 	}
 	node := p.free[last]
 	p.free = p.free[:last]

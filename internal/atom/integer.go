@@ -16,11 +16,7 @@ type Integer interface {
 
 // Step passes a failpoint, and returns the calling thread or nil.
 func Step(label string, kind sched.Kind, addr unsafe.Pointer) *sched.Thread {
-	t := sched.Reach(label)
-	if t != nil {
-		t.Step(label, kind, addr)
-	}
-	return t
+	return sched.Step(label, kind, addr)
 }
 
 func load[T Integer](p *T) T {

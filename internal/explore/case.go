@@ -82,10 +82,15 @@ func conduct(ctx context.Context, c Case, body func(*exploration) result.Case) (
 	}
 	start := time.Now()
 	e := newExploration(ctx, c)
-	err = guard(func() {
-		report = body(e)
-		e.close()
-	})
+	// The caller may be locked to its OS thread, which would tie the threads' goroutines to it.
+	done := make(chan error)
+	go func() {
+		done <- guard(func() {
+			report = body(e)
+			e.close()
+		})
+	}()
+	err = <-done
 	report.Seconds = time.Since(start).Seconds()
 	return report, err
 }

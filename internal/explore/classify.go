@@ -100,8 +100,10 @@ func (k *classifier) missionFor(claim oracle.Claim, ops []int) *mission {
 		return m
 	}
 	m.add(0.2, k.own.editOnce...)
-	if claim == oracle.WaitFree || claim == oracle.LockFree {
+	if claim != oracle.Blocking {
 		m.add(0.3, k.own.kill)
+	}
+	if claim == oracle.WaitFree || claim == oracle.LockFree {
 		m.add(0.15, k.own.stall)
 		m.add(0.1, k.own.editAlways...)
 	}

@@ -68,9 +68,9 @@ type runner struct {
 	script     strategy.Script
 	// index is the schedule that is being searched or shrunk.
 	index int
-	// plain and finalizers say that the subject has been seen to need the race
+	// races and finalizers say that the subject has been seen to need the race
 	// detector or the collector. Schedules that do not are the same either way.
-	plain, finalizers bool
+	races, finalizers bool
 
 	// The rest is reused from plan to plan.
 	planned attempt
@@ -79,7 +79,7 @@ type runner struct {
 }
 
 func newRunner(e *exploration) *runner {
-	return &runner{Executor: harness.New(e.config), e: e, strategies: map[string]strategy.Strategy{}, plain: e.Subject.Instrumented}
+	return &runner{Executor: harness.New(e.config), e: e, strategies: map[string]strategy.Strategy{}, races: e.Subject.Instrumented}
 }
 
 func (r *runner) execute(a *attempt, mode harness.Mode) *harness.Outcome {
@@ -119,7 +119,7 @@ func (r *runner) once(s *harness.Schedule, mode harness.Mode) *harness.Outcome {
 	}
 	s.Mode = mode
 	out := r.Execute(s)
-	r.plain, r.finalizers = r.plain || out.Plain, r.finalizers || out.Finalizers
+	r.races, r.finalizers = r.races || out.NeedsRaces, r.finalizers || out.Finalizers
 	return out
 }
 

@@ -83,11 +83,11 @@ func (s *scan) take(until int) (from, to int) {
 
 func (s *scan) runChunk(r *runner, from, to int) chunk {
 	c := chunk{end: from}
-	plain, finalizers := r.plain, r.finalizers
+	races, finalizers := r.races, r.finalizers
 	for ; c.end < to && c.suspect == nil && int64(c.end) < s.limit.Load() && s.ctx.Err() == nil; c.end++ {
 		a := r.plan(s.mission, c.end)
 		c.suspect = c.count(c.end, a, r.execute(a, harness.Search))
-		if plain != r.plain || finalizers != r.finalizers {
+		if races != r.races || finalizers != r.finalizers {
 			r.TakeTally()
 			return s.runChunk(r, from, to)
 		}

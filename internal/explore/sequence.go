@@ -15,7 +15,7 @@ type sequence struct {
 
 func (e *exploration) newSequence() *sequence {
 	r := e.runner(0)
-	r.plain = true
+	r.races = true
 	return &sequence{exploration: e, runner: r, most: e.Settings.Schedules}
 }
 

@@ -7,6 +7,7 @@ import (
 	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/config"
 	"github.com/chaos/chaos/internal/harness"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/rng"
 	"github.com/chaos/chaos/internal/strategy"
 	"github.com/chaos/chaos/oracle"
@@ -16,6 +17,10 @@ import (
 const (
 	guidedEffort = 4 << 20
 	searchEffort = 150_000
+	// threadEffort is for a failure of two threads, which reads far better than one of three.
+	threadEffort = 1 << 20
+	// fewCalls is a size that is not worth new programs.
+	fewCalls = 6
 	// runEffort is the cost of a run besides its steps.
 	runEffort = 30
 	// retries is how many fresh schedules a smaller program gets.
@@ -48,9 +53,14 @@ func (e *exploration) shrink(m *mission, found *specimen) *specimen {
 	start := s.best
 	s.spend(guidedEffort+20*found.steps, s.followTurns)
 	s.spend(searchEffort, s.searchAfresh)
-	s.spend(searchEffort, s.drawAfresh)
+	if s.best.size().Threads > 2 {
+		s.spend(threadEffort, s.drawAfresh)
+	} else if s.best.size().Ops > fewCalls {
+		s.spend(searchEffort, s.drawAfresh)
+	}
 	fewest := s.best
 	s.spend(searchEffort, s.joinTurns)
+	s.tidy()
 	for _, candidate := range slices.Compact([]*specimen{s.best, fewest, start}) {
 		if candidate == found || s.holds(candidate) {
 			return candidate
@@ -82,7 +92,7 @@ func (s *shrinker) pinned(a attempt) *specimen {
 // preferDeath turns a thread that the scheduler merely never came back to into a
 // dead one, if the case kills threads. That is the story that it asks about.
 func (s *shrinker) preferDeath() {
-	if s.best.Kind.Verdict() != oracle.Progress || len(s.best.Strikes) > 0 {
+	if s.best.Kind.Verdict() != oracle.Progress || s.best.Kind == result.Starvation || len(s.best.Strikes) > 0 {
 		return
 	}
 	survey := s.best.clone()
@@ -136,7 +146,7 @@ func (s *shrinker) sameFailure(out *harness.Outcome) bool {
 	}
 	// A story of progress keeps its operation, and the fault that explains it.
 	return (len(best.Ops) == 0 || slices.ContainsFunc(out.Ops, func(op int) bool { return slices.Contains(best.Ops, op) })) &&
-		(!slices.ContainsFunc(best.fired, takesThread) || slices.ContainsFunc(out.Fired, takesThread))
+		(best.Kind == result.Starvation || !slices.ContainsFunc(best.fired, takesThread) || slices.ContainsFunc(out.Fired, takesThread))
 }
 
 func takesThread(s harness.Strike) bool {
@@ -204,7 +214,7 @@ func (s *shrinker) minimal() bool {
 // drawAfresh tries new programs of two threads, in case the best one is a dead end.
 func (s *shrinker) drawAfresh() bool {
 	size := s.best.size()
-	if s.e.program != nil || s.perpetual || size.Threads <= 2 && size.Ops <= 4 {
+	if s.e.program != nil || s.perpetual || size.Threads <= 2 && size.Ops <= fewCalls {
 		return false
 	}
 	m := *s.mission

@@ -43,13 +43,18 @@ func (s *shrinker) smallerPrograms() iter.Seq[attempt] {
 	}
 }
 
-func layouts(best *specimen) iter.Seq[layout] {
-	whole := make(layout, len(best.Program.Calls))
-	for thread, calls := range best.Program.Calls {
+func layoutOf(p *workload.Program) layout {
+	whole := make(layout, len(p.Calls))
+	for thread, calls := range p.Calls {
 		for call := range calls {
 			whole[thread] = append(whole[thread], place{thread, call})
 		}
 	}
+	return whole
+}
+
+func layouts(best *specimen) iter.Seq[layout] {
+	whole := layoutOf(best.Program)
 	return func(yield func(layout) bool) {
 		threads, calls := len(whole)-1, inOrder(slices.Concat(whole...), best.turns)
 		for from, to := range stretches(threads) {
@@ -149,6 +154,40 @@ func (s *shrinker) rearranged(best *specimen, l layout) (attempt, bool) {
 		a.Strikes = append(a.Strikes, strike)
 	}
 	return a, a.Program.Len() > 0
+}
+
+// tidy numbers the threads in the order in which they start, and the values in the
+// order in which they are used, if the failure stays the same.
+func (s *shrinker) tidy() {
+	best := s.best
+	whole := layoutOf(best.Program)
+	calls := inOrder(slices.Concat(whole...), best.turns)
+	starts := func(own []place) int {
+		return slices.IndexFunc(calls, func(p place) bool { return slices.Contains(own, p) })
+	}
+	// Whoever spelled a program out knows its numbers.
+	if s.perpetual || s.e.program != nil || len(calls) > pairedCalls {
+		return
+	}
+	slices.SortStableFunc(whole[1:], func(a, b []place) int { return starts(a) - starts(b) })
+	if a, ok := s.rearranged(best, whole); ok {
+		s.adopt(a)
+	}
+	a, values := s.best.clone(), map[int]int{0: 0}
+	for _, p := range inOrder(slices.Concat(layoutOf(a.Program)...), a.turns) {
+		c := &a.Program.Calls[p.thread][p.call]
+		if _, known := values[c.Value]; !known {
+			values[c.Value] = len(values)
+		}
+		c.Value = values[c.Value]
+	}
+	s.adopt(a)
+}
+
+func (s *shrinker) adopt(a attempt) {
+	if out := s.execute(&a, harness.Try); s.sameFailure(out) && out.Switches <= s.best.switches {
+		s.best = s.pinned(a)
+	}
 }
 
 // turnSlack lets a call that ended in one turn do so still, though it now needs a few more steps.

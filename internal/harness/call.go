@@ -17,7 +17,7 @@ const (
 	// drainRetries is how often the drain may fail before that means empty.
 	drainRetries = 3
 	// longHistory is the length beyond which a failure is excused without a check.
-	longHistory = 4096
+	longHistory = 512
 )
 
 // call makes one call. In the history it lasts from its first step to its last:
@@ -99,12 +99,13 @@ func (x *Executor) answer(l *lane, answer oracle.Result) *oracle.Record {
 	return record
 }
 
+// hint guesses that the call took effect at its last write or, if it has returned
+// without one, at its last step.
 func (x *Executor) hint(l *lane) {
-	step := l.Effect
-	if step == 0 {
+	record, step := &x.history[l.record], l.Effect
+	if step == 0 && !record.Pending {
 		step = l.Latest
 	}
-	record := &x.history[l.record]
 	record.Hint = max(record.Start, step*momentsPerStep-1)
 }
 

@@ -39,12 +39,13 @@ func (d *director) Pick(ready []*sched.Thread) *sched.Thread {
 	case x.phase != racing && len(x.run.Threads) == x.env.Threads+1:
 		// Thread 0 is alone, which is no business of the strategy's.
 		t = ready[0]
-	case x.fair:
+	case x.fair && len(ready) > 1:
 		t = x.record(x.pickFairly(ready))
 	default:
 		t = x.record(x.Strategy.Pick(ready))
 	}
 	if t == nil {
+		x.out.GivenUp = true
 		x.run.Stop()
 	} else if l := x.lane(t); l.unopened {
 		x.open(l)

@@ -67,6 +67,9 @@ func (x *Executor) circumstance(f Finding) string {
 	if stalls := x.threadsThat(func(l *lane) bool { return l.holds&(stalled|sleeping) != 0 }); stalls != nil {
 		return " while " + x.subjectOf(stalls, "is", "are") + " stalled"
 	}
+	if helpers := x.threadsThat(func(l *lane) bool { return l.ID > x.env.Threads && l.State == sched.Live && l.Held() }); helpers != nil {
+		return " while the subject's own goroutines are frozen"
+	}
 	if i := slices.IndexFunc(x.out.Fired, func(s Strike) bool { return faults.Action(s.Do) == faults.Mutate }); i >= 0 {
 		return " after " + x.out.Fired[i].With
 	}

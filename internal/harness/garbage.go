@@ -24,7 +24,7 @@ func (x *Executor) judgeGarbage() (left leftovers) {
 	if x.disrupted || x.walkedAway {
 		left.penalties = x.penalties()
 	}
-	if x.phase >= draining {
+	if x.phase >= draining && !x.disrupted {
 		for _, t := range x.run.Threads[x.env.Threads+1:] {
 			if t.State == sched.Live {
 				left.goroutines = append(left.goroutines, t)
@@ -126,7 +126,7 @@ func (x *Executor) penalties() (penalties []result.Penalty) {
 // blockedBy reports whether a thread was stuck, and not plainly behind another dead thread.
 func (x *Executor) blockedBy(l, dead *lane) bool {
 	stuck := l.left && (l.op == nil || !l.op.Signature.Waits) ||
-		x.out.Kind.Verdict() == oracle.Progress && slices.Contains(x.out.threads, l.Thread)
+		x.out.Kind.Verdict() == oracle.Progress && x.out.Kind != result.Starvation && slices.Contains(x.out.threads, l.Thread)
 	if gate, ok := l.Gate.(sched.Holder); ok && stuck {
 		holder := gate.Holder()
 		return holder == nil || holder == dead.Thread || x.lane(holder).lostAt == nil

@@ -71,15 +71,14 @@ type gauge struct {
 	worst, worstLimit int
 	// excused counts own steps that a wait or a spurious failure made necessary.
 	excused int
-	// waited says that the model has required the call to wait, and beaten counts the
-	// CASes that it lost after another call had completed.
-	waited bool
+	// beaten counts the CASes that the call lost after another had completed.
 	beaten int
 	// idle counts own steps since the completion numbered epoch.
 	idle, epoch int
 	passedOver  int
-	// refusedAt is the version of the history that did not allow the call to wait.
-	refusedAt int
+	// allowedAt and refusedAt are the latest versions of the history that did and did
+	// not allow the call to wait.
+	allowedAt, refusedAt int
 }
 
 func (x *Executor) progressed() {
@@ -223,10 +222,12 @@ func (x *Executor) watch(l *lane) {
 		x.fail(Finding{Kind: result.StepCap, limit: x.stepCap})
 	case x.counted%interruptStride == 0 && x.Interrupted != nil && x.Interrupted():
 		x.fail(Finding{Kind: result.Interrupted})
-	case l.level == obstructionFree && x.solo == nil && x.idle*unfairShare > x.Budget:
+	case l.level == obstructionFree && x.solo == nil && l.allowedAt != x.version && x.idle*unfairShare > x.Budget:
 		x.runSolo(l)
 	case patient:
-	case !x.restless && l.Spinning(x.Patience) && (x.dozeBehindAbsent(l) || x.setAside(l)):
+	case !x.restless && l.Spinning(x.Patience) && x.mayDoze(l):
+		x.doze(l)
+	case x.solo == l:
 	case !x.fair && x.idle*unfairShare > x.Budget:
 		x.fair, x.fairSince = true, x.idle
 		x.releaseAll(stalled | frozen)

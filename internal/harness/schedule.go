@@ -92,11 +92,14 @@ type Outcome struct {
 	// Fired lists the faults that struck, Unfired the strikes that never did, and
 	// Moments those at which a surveyed rule could.
 	Fired, Unfired, Moments []Strike
+	History                 []oracle.Record
+	// GivenUp says that the strategy ended the schedule early.
+	GivenUp bool
 	// Infeasible says that an object was used after its finalizer had been started.
 	Infeasible bool
-	// Finalizers, Plain and Timed say that the code set a finalizer, accessed shared
-	// memory without an atomic, or depended on the time.
-	Finalizers, Plain, Timed bool
+	// Finalizers, NeedsRaces and Timed say that the code set a finalizer, did what only
+	// the race detector can judge, or depended on the time.
+	Finalizers, NeedsRaces, Timed bool
 
 	// Turns and Choices are kept from Record on.
 	Turns   []result.Turn

@@ -23,7 +23,7 @@ func (x *Executor) mayWait(lanes ...*lane) oracle.Answer {
 	return x.checker.MayWait(x.history, waiting)
 }
 
-// setAside lets a spinning call doze if the model requires it to wait, and reports whether it does.
+// setAside excuses a call that has exceeded its bound if the model requires it to wait.
 func (x *Executor) setAside(l *lane) bool {
 	if l.op == nil || !l.op.Signature.Waits || l.refusedAt == x.version {
 		return false
@@ -32,18 +32,17 @@ func (x *Executor) setAside(l *lane) bool {
 		l.refusedAt = x.version
 		return false
 	}
-	l.waited, l.excused, l.beaten, l.idle, l.worst, x.alone = true, l.Steps, 0, 0, 0, 0
-	x.doze(l)
+	l.allowedAt, l.excused, l.beaten, l.idle, l.worst, x.alone = x.version, l.Steps, 0, 0, 0, 0
+	if x.doze(l); x.solo == l {
+		x.releaseAll(frozen)
+	}
 	return true
 }
 
-// dozeBehindAbsent lets a spinner that promises nothing doze while a thread is dead or stalled.
-func (x *Executor) dozeBehindAbsent(l *lane) bool {
-	absent := l.level <= blocking && (x.disrupted || x.anyHeld())
-	if absent {
-		x.doze(l)
-	}
-	return absent
+// mayDoze reports whether a spinner is probably waiting, for the model's sake or for a
+// thread that is dead or stalled. If it is not, the standstill that follows will show it.
+func (x *Executor) mayDoze(l *lane) bool {
+	return l.op != nil && l.op.Signature.Waits || l.level <= blocking && (x.disrupted || x.anyHeld())
 }
 
 func (x *Executor) doze(l *lane) {
@@ -98,6 +97,9 @@ func (x *Executor) wronglyStuck(stuck []*lane, kind result.Kind, spinning bool) 
 	}
 	switch answer := x.mayWait(stuck...); {
 	case answer == oracle.Legal:
+		for _, l := range stuck {
+			l.allowedAt = x.version
+		}
 		return false
 	case x.wakeAll():
 		// A dozer may hold a lock, or be about to time out.

@@ -1,6 +1,8 @@
 package harness
 
 import (
+	"slices"
+
 	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/sched"
 	"github.com/chaos/chaos/internal/workload"
@@ -89,7 +91,7 @@ func (x *Executor) stillRival(l *lane) bool {
 	}
 	// No bound would end the starving of a call that does not claim to be wait-free, or that may wait.
 	victim := x.lanes[x.Program.Victim]
-	return victim.State == sched.Live && (victim.op == nil || victim.op.level == waitFree && !victim.waited) &&
+	return victim.State == sched.Live && (victim.op == nil || victim.op.level == waitFree && victim.allowedAt == 0) &&
 		x.epoch-victim.epoch < rivalLead+2*x.env.Threads && x.run.Steps < rivalSteps
 }
 
@@ -121,7 +123,7 @@ func (x *Executor) finish(main *lane) {
 }
 
 func (x *Executor) drain(main *lane) {
-	if x.Subject.Readback < 0 {
+	if x.Subject.Readback < 0 || x.disrupted && !x.roomToDrain() {
 		return
 	}
 	c := workload.Call{Op: x.Subject.Readback}
@@ -138,6 +140,24 @@ func (x *Executor) drain(main *lane) {
 		for left := x.begun; left >= 0 && !x.call(main, c).Failed(); left-- {
 		}
 	}
+}
+
+// roomToDrain reports whether thread 0 may take a role that reads the object back.
+// A call that is pending for good still fills a place, such as the single consumer's.
+func (x *Executor) roomToDrain() bool {
+	for _, role := range x.Subject.Roles {
+		taken := 0
+		for _, l := range x.lanes[1 : x.env.Threads+1] {
+			if l.op != nil && slices.Contains(role.Ops, l.op.index) {
+				taken++
+			}
+		}
+		if slices.Contains(role.Ops, x.Subject.Readback) && (role.Max == 0 || taken < role.Max) {
+			return true
+		}
+	}
+	// An operation that no role has is there for the drain alone.
+	return !slices.ContainsFunc(x.Subject.Roles, func(r workload.Role) bool { return slices.Contains(r.Ops, x.Subject.Readback) })
 }
 
 func (x *Executor) flush(main *lane) {

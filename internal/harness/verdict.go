@@ -19,9 +19,9 @@ func (x *Executor) conclude() {
 	if x.counted != run.Steps && x.recorder != nil {
 		x.path.add(run.Last)
 	}
-	out.Steps, out.Plain, out.Timed = run.Steps, run.SawPlain, run.UsedTime()
+	out.Steps, out.NeedsRaces, out.Timed = run.Steps, run.NeedsRaces, run.UsedTime()
 	out.Infeasible = out.Infeasible || x.collected != nil && slices.ContainsFunc(x.collected, x.reachable)
-	out.Digest, out.Unfired = run.Digest, x.pending
+	out.Digest, out.Unfired, out.History = run.Digest, x.pending, x.history
 	if x.Mode == Scout {
 		return
 	}

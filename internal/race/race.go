@@ -51,6 +51,21 @@ func (d *Detector) Order(from, to int) {
 	d.threads[from][from]++
 }
 
+// Moment is a point in one thread's life. The zero Moment happens before everything.
+type Moment struct {
+	thread int
+	time   uint32
+}
+
+// Now returns the thread's present moment.
+func (d *Detector) Now(thread int) Moment { return Moment{thread, d.threads[thread][thread]} }
+
+// After reports whether the moment happens before what the thread does next.
+func (d *Detector) After(thread int, m Moment) bool {
+	now := d.threads[thread]
+	return m.thread < len(now) && m.time <= now[m.thread]
+}
+
 // Acquire orders the thread after every release of addr so far.
 func (d *Detector) Acquire(thread int, addr unsafe.Pointer) {
 	d.acquire(thread, *d.shadow.at(addr).object(addr))

@@ -24,11 +24,16 @@ func newSlot(body func()) *slot {
 
 // handOff parks the calling goroutine, which is from, and resumes to.
 func handOff(from, to *Thread) {
-	s := to.slot
-	from.slot = s
-	if s.yielding = !s.yielding; s.yielding {
+	if s := enter(from, to); s.yielding {
 		s.next()
 	} else {
 		s.yield(struct{}{})
 	}
+}
+
+// enter gives from the slot of to, and turns it to the side that is to be called.
+func enter(from, to *Thread) *slot {
+	s := to.slot
+	from.slot, s.yielding = s, !s.yielding
+	return s
 }

@@ -1,6 +1,10 @@
 package sched
 
-import "unsafe"
+import (
+	"unsafe"
+
+	"github.com/chaos/chaos/internal/race"
+)
 
 const (
 	// fewNodes is the size up to which the heap is searched from end to end.
@@ -37,6 +41,9 @@ type Node struct {
 	Reached bool
 	// allocatedAt and releasedAt are event numbers.
 	allocatedAt, releasedAt int
+	// reborn is when the node was last reused, and formerLife holds the two events from before.
+	reborn     race.Moment
+	formerLife [2]int
 }
 
 // Level is the amount of garbage after a step.
@@ -100,6 +107,11 @@ func (h *Heap) access(t *Thread) {
 	if n.State == Freed && !n.Stable {
 		t.Fail(Violation{Cause: UseAfterFree, Events: []int{n.allocatedAt, n.releasedAt}})
 	}
+	// A pointer to a node's new life can only come from its allocator, so a thread
+	// that has heard nothing from that one is using a pointer to the old life.
+	if t.Run.Races && !n.Stable && !t.Run.races.After(t.ID, n.reborn) {
+		t.Fail(Violation{Cause: UseAfterFree, Events: []int{n.formerLife[0], n.formerLife[1]}})
+	}
 }
 
 func (t *Thread) remember(pointer unsafe.Pointer) {
@@ -117,7 +129,11 @@ func (t *Thread) Allocated(base unsafe.Pointer, size uintptr, stable bool) {
 		h.add(n)
 	} else {
 		h.Reused++
+		if t.Run.Races {
+			n.reborn, n.formerLife = t.Run.races.Now(t.ID), [2]int{n.allocatedAt, n.releasedAt}
+		}
 	}
+	t.Run.NeedsRaces = t.Run.NeedsRaces || !stable
 	n.State, n.allocatedAt = Allocated, t.Run.Events
 	t.Seen = append(t.Seen, base)
 	t.Acquire(base)

@@ -41,7 +41,7 @@ func (t *Thread) checkAtomic(size uintptr) {
 // Plain checks the plain access of size bytes that the thread is at for a race.
 func (t *Thread) Plain(size uintptr, write bool) {
 	r := t.Run
-	r.SawPlain = true
+	r.NeedsRaces = true
 	if write {
 		r.Disturb()
 	}

@@ -72,8 +72,8 @@ type Run struct {
 	Last *Thread
 	// Violation is the first thing that a thread did wrong, if any.
 	Violation *Violation
-	// SawPlain says that some schedule accessed shared memory without an atomic.
-	SawPlain bool
+	// NeedsRaces says that some schedule did what only the race detector can judge.
+	NeedsRaces bool
 	// Counters holds what the code under test has counted.
 	Counters map[string]int64
 	Heap     Heap
@@ -196,18 +196,23 @@ func (r *Run) Spawn(parent *Thread, body func(*Thread)) *Thread {
 
 // dispatch passes control to the next thread, and returns when t has it again.
 func (r *Run) dispatch(t *Thread) {
+	if next := r.next(); next != t {
+		handOff(t, next)
+	}
+}
+
+// next returns the thread that goes next, or the driver once the schedule is over.
+func (r *Run) next() *Thread {
 	for !r.over {
 		if r.stale && !r.refresh() {
 			r.director.Idle()
 			r.stale = true
 		} else if next := r.director.Pick(r.ready); next != nil {
-			if r.Last = next; next != t {
-				handOff(t, next)
-			}
-			return
+			r.Last = next
+			return next
 		}
 	}
-	handOff(t, &r.driver)
+	return &r.driver
 }
 
 // refresh works out who is ready, letting time pass if nobody is.

@@ -9,15 +9,28 @@ import (
 // loopStride is how many iterations of a loop that touches no primitive make one step.
 const loopStride = 64
 
-// Step passes a failpoint. It returns when the thread has been picked to do
-// kind to the memory at addr, which it must do before its next failpoint.
+// Step passes a failpoint. It returns when the calling thread has been picked to do
+// kind to the memory at addr, which it must do before its next failpoint. It returns
+// that thread, or nil at once if the caller is none.
 //
 // The step counts as a read of addr. Report anything more with Changed or
 // ChangedBits, and set Global if it involves other memory.
-func (t *Thread) Step(label string, kind Kind, addr unsafe.Pointer) {
+func Step(label string, kind Kind, addr unsafe.Pointer) *Thread {
+	t := Reach(label)
+	if t == nil {
+		return nil
+	}
 	r := t.Run
 	t.arrive(label, kind, addr)
-	r.dispatch(t)
+	if next := r.next(); next != t {
+		// This is handOff, in line. After a switch the processor mispredicts each
+		// return, so every frame between here and the switch costs time.
+		if s := enter(t, next); s.yielding {
+			s.next()
+		} else {
+			s.yield(struct{}{})
+		}
+	}
 	if r.over {
 		t.unwind()
 	}
@@ -34,7 +47,11 @@ func (t *Thread) Step(label string, kind Kind, addr unsafe.Pointer) {
 		r.clock.hurry(r.Tick, t.Laps)
 	}
 	t.commit(false)
+	return t
 }
+
+// Step is the function Step, for a caller that knows it is this thread.
+func (t *Thread) Step(label string, kind Kind, addr unsafe.Pointer) { Step(label, kind, addr) }
 
 // Await is Step for a thread that cannot be picked until the gate is open.
 func (t *Thread) Await(label string, kind Kind, addr unsafe.Pointer, gate Gate) {

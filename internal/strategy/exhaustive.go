@@ -152,8 +152,12 @@ func (e *Exhaustive) drift(why Cut, ready []*sched.Thread) *sched.Thread {
 	return rng.Pick(&e.dice, ready)
 }
 
-// Steady implements Steady. Giving way to chance is this strategy's own decision.
-func (e *Exhaustive) Steady() bool { return true }
+// Steady implements Steady. A schedule that has to be fair is left to chance.
+func (e *Exhaustive) Steady() bool {
+	e.cut(LongContest)
+	e.adrift = true
+	return false
+}
 
 // Choose implements Strategy.
 func (e *Exhaustive) Choose(n int) int {
@@ -187,10 +191,16 @@ func (e *Exhaustive) extend(ready threadSet) bool {
 	if n.thread = awake.first(); previous >= 0 && awake.has(previous) {
 		n.thread = previous
 	}
-	if n.todo, n.tried = only(n.thread), only(n.thread); e.Plain {
+	if n.todo, n.tried = only(n.thread), only(n.thread); e.Plain || e.Preemptions >= 0 && e.mayBeCheaper(n) {
 		n.todo = ready
 	}
 	return true
+}
+
+// mayBeCheaper reports whether a switch at the newest node can save a preemption,
+// even where no race calls for it: it is free, or may make a thread wait for a lock.
+func (e *Exhaustive) mayBeCheaper(n *node) bool {
+	return e.depth == 0 || e.path[e.depth-1].thread != n.thread || e.path[e.depth-1].gated
 }
 
 // cost is 1 if running the thread at that node preempts another.

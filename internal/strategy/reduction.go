@@ -128,7 +128,10 @@ func (e *Exhaustive) raceUnfinished() {
 		if t.ID < maxBranch && (t.State == sched.Live && !t.Held() || t.State == sched.Dead && t.Gate != nil) {
 			pending := event{thread: t.ID}
 			pending.begin(t, false)
-			pending.did |= wrote
+			// What the step would have done is unknown.
+			if pending.did |= wrote | returned; t.Steps == 0 {
+				pending.did |= called
+			}
 			e.race(&pending, e.depth)
 		}
 	}

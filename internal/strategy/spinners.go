@@ -11,7 +11,7 @@ const (
 	// suspectLaps is the idle laps after which a loop is no longer interleaved.
 	suspectLaps = 3
 	// timeoutSteps is how long a suspected spinner runs alone, in case it times out.
-	timeoutSteps = 200
+	timeoutSteps = 128
 )
 
 // spinners keeps loops on unchanged memory from making an exhaustive search
