@@ -210,7 +210,7 @@ func (r *rewriter) target(e ast.Expr) string {
 // key renders a key that is put into a map.
 func (r *rewriter) key(e ast.Expr) string {
 	literal, _ := e.(*ast.CompositeLit)
-	if t := r.typeOf(e); !known(t) || !hasPointers(t) || literal != nil && literal.Type == nil {
+	if t := r.typeOf(e); !known(t) || !contains(t, isReference) || literal != nil && literal.Type == nil {
 		return r.value(e)
 	}
 	hook := func(key string) string { return r.hook("Key", key) }

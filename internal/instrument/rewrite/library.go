@@ -76,10 +76,13 @@ var byValue = map[string]string{"time.Time.Sub": "$h.Instant($0)", "runtime.Clea
 
 // unsynchronised holds the types that several goroutines must not use at once, each with its methods that only read.
 var unsynchronised = map[string]map[string]bool{
-	"container/list.List": words("Len Front Back"),
-	"bytes.Buffer":        words("Len Cap Available AvailableBuffer Bytes String Peek"),
+	"container/list.List": words("Front Back"),
+	"bytes.Buffer":        words("Len Bytes String Peek"),
 	"strings.Builder":     words("Len Cap String"),
 }
+
+// unwatched lists the methods of those types that read what some of the writers leave alone.
+var unwatched = words("container/list.List.Len bytes.Buffer.Cap bytes.Buffer.Available bytes.Buffer.AvailableBuffer")
 
 // dynamicMethods holds the methods that may lead to a hook when called through
 // an interface, with each number of parameters that they can have.

@@ -195,7 +195,7 @@ func (r *rewriter) hasher(e ast.Expr) (text string, ok bool) {
 		return "", false
 	}
 	fields := slices.Collect(core(pointee(selection.Recv())).(*types.Struct).Fields())[:selection.Index()[0]+1]
-	if slices.ContainsFunc(fields, func(f *types.Var) bool { return holds(f.Type(), isTypeParameter) }) {
+	if slices.ContainsFunc(fields, func(f *types.Var) bool { return contains(f.Type(), isTypeParameter) }) {
 		return "", false
 	}
 	if types.SizesFor("gc", "amd64").Offsetsof(fields)[len(fields)-1] != offsetInMapType {
@@ -209,9 +209,3 @@ var hasherType = func() types.Type {
 	key := types.NewParam(0, nil, "", types.Typ[types.UnsafePointer])
 	return types.NewSignatureType(nil, nil, nil, types.NewTuple(key, word), types.NewTuple(word), false)
 }()
-
-// isTypeParameter is a test for holds. It looks only at a value's own memory.
-func isTypeParameter(t types.Type) (yes, decided bool) {
-	_, yes = types.Unalias(t).(*types.TypeParam)
-	return yes, yes || !is[*types.Struct](t) && !is[*types.Array](t)
-}

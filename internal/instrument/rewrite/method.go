@@ -66,7 +66,7 @@ func (r *rewriter) method(e *ast.SelectorExpr, selection *types.Selection) strin
 		return through(byValue[name], r.value(e.X))
 	case isDynamic(f) || printing.MatchString(name):
 		return r.dynamic(e, selection)
-	case unsynchronised[owner] != nil && r.called == e && (r.postponed == nil || r.postponed.Fun != e):
+	case unsynchronised[owner] != nil && !unwatched[name] && r.called == e && (r.postponed == nil || r.postponed.Fun != e):
 		return r.unsynchronised(e, selection, unsynchronised[owner][f.Name()])
 	}
 	text := r.replacing(e, e.X, r.receiver(e.X, selection))

@@ -108,7 +108,7 @@ func (r *rewriter) assignment(s *ast.AssignStmt) string {
 			return r.replacing(s, from, r.place(from))
 		}
 		if r.checking() && r.shared(to) && (r.Info.Types[from].IsNil() || types.Identical(r.typeOf(to), r.typeOf(from))) {
-			return r.hook("Store", r.label("write", to), "&"+r.place(to), r.operand(from))
+			return r.hook(storeHook(r.typeOf(to)), r.label("write", to), "&"+r.place(to), r.operand(from))
 		}
 	}
 	return r.splice(s, func(child ast.Node) string {
@@ -121,6 +121,14 @@ func (r *rewriter) assignment(s *ast.AssignStmt) string {
 			return r.target(e)
 		}
 	})
+}
+
+// storeHook names the hook that assigns a value of type t.
+func storeHook(t types.Type) string {
+	if contains(t, func(part types.Type) bool { path, _ := nameOf(part); return path == "sync" }) {
+		return "Replace"
+	}
+	return "Store"
 }
 
 // writesAfter returns the checks that an assignment itself has no room for:

@@ -14,7 +14,7 @@ func core(t types.Type) types.Type {
 	if t == nil {
 		return nil
 	}
-	if _, ok := types.Unalias(t).(*types.TypeParam); !ok {
+	if !isTypeParameter(t) {
 		return t.Underlying()
 	}
 	terms := termsOf(t.Underlying())
@@ -113,32 +113,48 @@ func fullName(object types.Object) string {
 	return object.Pkg().Path() + "." + object.Name()
 }
 
-// holds reports whether a value of type t is, or has a field or an element that is, of a type that matches.
-func holds(t types.Type, matches func(types.Type) (yes, decided bool)) bool {
-	if yes, decided := matches(t); decided {
-		return yes
-	}
+// contains reports whether t matches, or the type of a field or an element within it does.
+func contains(t types.Type, matches func(types.Type) bool) bool {
+	return matches(t) || slices.ContainsFunc(partsOf(t), func(part types.Type) bool { return contains(part, matches) })
+}
+
+func partsOf(t types.Type) (parts []types.Type) {
 	switch t := t.Underlying().(type) {
 	case *types.Array:
-		return holds(t.Elem(), matches)
+		parts = append(parts, t.Elem())
 	case *types.Struct:
-		return slices.ContainsFunc(slices.Collect(t.Fields()), func(field *types.Var) bool { return holds(field.Type(), matches) })
+		for field := range t.Fields() {
+			parts = append(parts, field.Type())
+		}
+	}
+	return parts
+}
+
+func isTypeParameter(t types.Type) bool {
+	_, ok := types.Unalias(t).(*types.TypeParam)
+	return ok
+}
+
+// isReference reports whether a value of type t may itself be an address.
+func isReference(t types.Type) bool {
+	switch t.Underlying().(type) {
+	case *types.Array, *types.Struct:
+		return false
 	case *types.Basic:
-		return t.Kind() == types.UnsafePointer
+		return isUnsafePointer(t)
 	}
 	return true
 }
 
-// hasPointers reports whether comparing values of type t may compare addresses.
-func hasPointers(t types.Type) bool {
-	return holds(t, func(types.Type) (_, _ bool) { return false, false })
-}
-
 // inert reports whether a copy of a value of type t leads to nothing that a schedule could leave changed.
 func (u *unit) inert(t types.Type) bool {
-	return t != nil && !holds(t, func(t types.Type) (_, decided bool) {
-		return false, isError(t) || u.opaque(pointee(t)) || is[*types.Chan](t)
-	})
+	if t == nil {
+		return false
+	}
+	if isError(t) || u.opaque(pointee(t)) || is[*types.Chan](t) {
+		return true
+	}
+	return !isReference(t) && !slices.ContainsFunc(partsOf(t), func(part types.Type) bool { return !u.inert(part) })
 }
 
 func isError(t types.Type) bool { return types.Identical(t, types.Universe.Lookup("error").Type()) }

@@ -63,6 +63,15 @@ func (tb table[S]) of(t *sched.Thread, object unsafe.Pointer) *S {
 	return state
 }
 
+// each visits, in no set order, the states of the objects in size bytes of memory.
+func (tb table[S]) each(t *sched.Thread, start unsafe.Pointer, size uintptr, visit func(*S)) {
+	for object, state := range *tb.local.In(t.Run) {
+		if uintptr(object)-uintptr(start) < size {
+			visit(state)
+		}
+	}
+}
+
 // addressOf returns the address of a method's receiver. It panics on nil, as the method would.
 func addressOf[T any](receiver *T) unsafe.Pointer {
 	return unsafe.Pointer(&*receiver) //nolint:staticcheck // &* is the nil check

@@ -57,6 +57,18 @@ func Store[T any](label string, p *T, value T) {
 	*p = value
 }
 
+// Replace is Store for a value that holds a type of package sync. Writing over
+// a lock, a WaitGroup or a Pool makes it as new.
+func Replace[T any](label string, p *T, value T) {
+	Store(label, p, value)
+	if t := inRun(); t != nil {
+		start, size := unsafe.Pointer(p), unsafe.Sizeof(value)
+		locks.each(t, start, size, func(l *lock) { l.writer, l.entered, l.readers = nil, false, nil })
+		groups.each(t, start, size, func(g *group) { g.count = 0 })
+		pools.each(t, start, size, func(items *[]message) { *items = nil })
+	}
+}
+
 // Inspect marks a call of a method that reads an object of the standard library.
 func Inspect[T any](label string, object *T) *T {
 	access(label, sched.Read, unsafe.Pointer(object), 1)

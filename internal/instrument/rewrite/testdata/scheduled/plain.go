@@ -117,6 +117,12 @@ func init() {
 			}
 		})
 	})
+	expect("length of a list that is reordered", "ok", func() any {
+		l := list.New()
+		first := l.PushBack(1)
+		l.PushBack(2)
+		return together(func() { l.Len() }, func() { l.MoveToBack(first) })
+	})
 	expect("go:norace", "ok", func() any { r := new(record); return twice(func() { unchecked(r) }) })
 	expect("loop variables", "ok", func() any {
 		var wg sync.WaitGroup

@@ -73,6 +73,13 @@ func init() {
 		new(sync.Mutex).Unlock()
 		return nil
 	})
+	expect("lock that is written over", "[true false]", func() any {
+		var records [2]record
+		records[0].lock()
+		records[1].lock()
+		records[0] = record{}
+		return []bool{records[0].mu.TryLock(), records[1].mu.TryLock()}
+	})
 	expect("cond", "ok", func() any {
 		c, ready := sync.NewCond(new(sync.Mutex)), false
 		wait := func() {
