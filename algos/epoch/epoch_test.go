@@ -10,9 +10,10 @@ import (
 
 func newDomain() *epoch.Domain[int] { return epoch.New[int](epoch.Config{Threads: 2, Threshold: 1}) }
 
-func retire(d *epoch.Domain[int], thread, nodes int) {
+// retire makes thread 1 retire fresh nodes.
+func retire(d *epoch.Domain[int], nodes int) {
 	for range nodes {
-		d.Thread(thread).Retire(d.Heap.Allocate("allocate"))
+		d.Thread(1).Retire(d.Heap.Allocate("allocate"))
 	}
 }
 
@@ -20,7 +21,7 @@ func TestOneReaderPinsEverythingUntilItExits(t *testing.T) {
 	d := newDomain()
 	reader, writer := d.Thread(0), d.Thread(1)
 	reader.Enter()
-	retire(d, 1, 50)
+	retire(d, 50)
 	writer.Flush()
 	records, pinned := reader.Penalty()
 	assert.Equal(t, []int{1, 50}, []int{records, pinned})
@@ -34,7 +35,7 @@ func TestReadersThatComeAndGoKeepGarbageSmall(t *testing.T) {
 	d := newDomain()
 	for range 50 {
 		d.Thread(0).Enter()
-		retire(d, 1, 1)
+		retire(d, 1)
 		d.Thread(0).Exit()
 	}
 	assert.Equal(t, 2, d.Size(), "the record, and the node of the last epoch")
@@ -42,7 +43,7 @@ func TestReadersThatComeAndGoKeepGarbageSmall(t *testing.T) {
 
 func TestAReaderDoesNotPinWhatWasRetiredInAnEarlierEpoch(t *testing.T) {
 	d := newDomain()
-	retire(d, 1, 1)
+	retire(d, 1)
 	d.Thread(0).Enter()
 	d.Thread(1).Flush()
 	assert.Equal(t, 1, d.Size(), "only the record is left")
@@ -58,7 +59,7 @@ func TestAnAbandonedRecordOutlastsLaterExits(t *testing.T) {
 	reader.Enter()
 	reader.Exit()
 
-	retire(d, 1, 5)
+	retire(d, 5)
 	d.Thread(1).Flush()
 	records, pinned := reader.Penalty()
 	assert.Equal(t, []int{1, 5}, []int{records, pinned})

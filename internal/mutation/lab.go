@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -121,8 +122,8 @@ func (l *lab) run(ctx context.Context, mutant string, args ...string) ([]result.
 	// A violation exits 1, so the exit status matters only when there is no result.
 	output, exit := command.Output()
 	var r result.Result
-	if json.Unmarshal(output, &r) != nil || len(r.Cases) == 0 {
-		return nil, fmt.Errorf("chaos %s gave no result (%v)\n%s", strings.Join(args, " "), exit, &diagnostics)
+	if err := json.Unmarshal(output, &r); err != nil {
+		return nil, fmt.Errorf("chaos %s gave no result: %w\n%s", strings.Join(args, " "), cmp.Or(exit, err), &diagnostics)
 	}
 	return r.Cases, nil
 }
