@@ -118,7 +118,9 @@ func nextOutcome(t testing.TB) relay.Outcome {
 		if err != nil {
 			return relay.Outcome{Failed: true, Text: err.Error()}
 		}
-		pending.Reply = new(runChecks(relay.Request{Test: t.Name(), Binary: binary, Dir: startDir, Args: os.Args[1:]}))
+		pending.Reply = new(runChecks(relay.Request{
+			Test: t.Name(), Binary: binary, Dir: startDir, Args: os.Args[1:], Covered: testing.CoverMode() != "",
+		}))
 	}
 	if len(pending.Outcomes) == 0 {
 		return relay.Outcome{Failed: true, Text: pending.Shortfall}

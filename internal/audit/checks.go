@@ -66,8 +66,9 @@ func runChecks(ctx context.Context, r relay.Request) (reply relay.Reply, err err
 		first.Failed = true
 		first.Text += fmt.Sprintf("\nThe regression %s is of %s, which this test no longer checks; delete it.", saved[0].File, saved[0].Subject)
 	}
-	return reply, fmt.Errorf("%s was run again in an instrumented process, and there it did not reach this check (%v):\n%s",
+	reply.Shortfall = fmt.Sprintf("%s was run again in an instrumented process, and there it did not reach this check (%v):\n%s",
 		c.Name, l.state, l.output.tail())
+	return reply, nil
 }
 
 // built holds the instrumented twin of this plain test binary.
@@ -97,7 +98,7 @@ func instrumented(ctx context.Context, r relay.Request) (Test, error) {
 	if own := slices.DeleteFunc(slices.Clone(tags), func(tag string) bool { return tag == instrument.Tag }); len(own) > 0 {
 		test.Flags["tags"] = strings.Join(own, ",")
 	}
-	if slices.Contains(tags, instrument.Tag) {
+	if slices.Contains(tags, instrument.Tag) && !r.Covered {
 		return test, nil
 	}
 	built.Do(func() {

@@ -106,7 +106,9 @@ func requireChaos(t *testing.T, dir string) {
 	sums, err := os.ReadFile(filepath.Join(checkout, "go.sum"))
 	require.NoError(t, err)
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "go.sum"), sums, 0o666))
-	for _, words := range [][]string{{"mod", "edit", "-replace", instrument.Module + "=" + checkout}, {"get", "-t", "./..."}} {
+	for _, words := range [][]string{
+		{"mod", "edit", "-require", instrument.Module + "@v0.0.0", "-replace", instrument.Module + "=" + checkout}, {"mod", "tidy"},
+	} {
 		r := run(t, dir, append([]string{"go"}, words...)...)
 		require.Zero(t, r.code, r)
 	}

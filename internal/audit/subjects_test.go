@@ -48,7 +48,6 @@ var shapes = []struct {
 }{
 	{"treiber", "", "model: stack"},
 	{"spscring", "", "holds 3, made by NewBuffer(4)"},
-	{"spscring --roles mpmc", result.DataRace, "an error when full"},
 	{"mailbox", "", "Receive as take"},
 	{"handoff", "", "synchronous-queue"},
 	{"maxheap", "", "max-priority-queue"},
@@ -66,6 +65,7 @@ var shapes = []struct {
 	{"overwriter --capacity 64", "", "Init(64)"},
 	{"overwriter --model queue", result.NotLinearizable, "Init(2)"},
 	{"badgrowth", result.NotLinearizable, "push as enqueue"},
+	{"badgrowth --roles spsc", result.NotLinearizable, "one producer calls push"},
 	{"oddnames", result.DataRace, "Join as enqueue"},
 	{"oddnames --skip Peek", "", "Peek (--skip)"},
 	{"dice", "", "model: set"},
@@ -89,6 +89,12 @@ func TestShapesAndTheTestsWrittenForThem(t *testing.T) {
 			assert.Equal(t, shape.kind == "", written.code == 0, written)
 			assert.Contains(t, []int{0, 1}, written.code, written)
 		})
+	}
+}
+
+func TestRolesKeepThreadsApart(t *testing.T) {
+	for _, roles := range []string{"mpsc", "spmc", "mpmc"} {
+		assert.Equal(t, oracle.Safety, verdict(t, testdata, "audit", "shapes/spscring", "--roles", roles).Verdict, roles)
 	}
 }
 

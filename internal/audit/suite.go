@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -51,7 +52,7 @@ func FindTests(ctx context.Context, r SuiteRequest) ([]Test, error) {
 	for _, suite := range suites {
 		listing := program{binary: suite.Binary, dir: suite.Dir, args: []string{"-test.run=" + r.Run}}
 		l, err := listing.live(ctx, worker.Job{}, nil)
-		if err = firstError(ctx, err); err != nil {
+		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return nil, err
 		}
 		// A test that merely fails exits with 1, and hides no other.
@@ -71,13 +72,6 @@ func FindTests(ctx context.Context, r SuiteRequest) ([]Test, error) {
 		return nil, exit.BadInputf("no test of %s calls chaos.Check", strings.Join(r.Packages, " "))
 	}
 	return tests, nil
-}
-
-func firstError(ctx context.Context, err error) error {
-	if err != nil {
-		return err
-	}
-	return ctx.Err()
 }
 
 // buildSuites returns a Test with no name for each package whose tests import chaos.

@@ -76,6 +76,9 @@ func (a *auditor) writeTest(test *writtenTest, found *probe.Finding, report *res
 		report.Notes = append(report.Notes, "No test was written, since the probe did not end.")
 		return nil
 	}
+	if report.Failure != nil {
+		test.Script = found.Script
+	}
 	text, err := a.target.Test(found, test.TestFile)
 	if err != nil {
 		return exit.BadInputf("--write-test: %w", err)

@@ -40,8 +40,9 @@ func (p *Program) link(ctx context.Context, verb string, args ...string) (string
 	}
 	defer lock.Close() //nolint:errcheck // the lock ends with the process at the latest
 	binary := filepath.Join(dir, "instrumented.test"+p.tool.GOEXE)
-	// Leaving out debug information halves the time to link.
-	flags := []string{"-ldflags=-s -w " + p.tool.flag("ldflags"), "-o", binary}
+	// Leaving out debug information halves the time to link. Coverage, should GOFLAGS
+	// ask for it, would be built from the files on disk and not from the overlay.
+	flags := []string{"-ldflags=-s -w " + p.tool.flag("ldflags"), "-cover=false", "-o", binary}
 	if _, err := p.run(ctx, files, verb, append(flags, args...)...); err != nil {
 		return "", p.explain(ctx, err)
 	}

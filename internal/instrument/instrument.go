@@ -48,9 +48,8 @@ type Program struct {
 	// changes holds the rewritten and the added files.
 	changes overlay
 	fset    *token.FileSet
-	// compiled holds the types of the packages that are not instrumented.
-	compiled map[string]*types.Package
-	exports  map[string]string
+	// compiled reads the types of the packages that are not instrumented.
+	compiled types.Importer
 }
 
 // Load finds, checks and rewrites the packages and their dependencies. Errors in
@@ -77,7 +76,7 @@ func find(ctx context.Context, request Request) (_ *Program, err error) {
 	if request.Dir, err = filepath.Abs(request.Dir); err != nil {
 		return nil, err
 	}
-	p := &Program{request: request, changes: overlay{}, fset: token.NewFileSet(), compiled: map[string]*types.Package{}}
+	p := &Program{request: request, changes: overlay{}, fset: token.NewFileSet()}
 	if p.cache, err = openCache(); err != nil {
 		return nil, err
 	}

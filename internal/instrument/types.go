@@ -1,22 +1,21 @@
 package instrument
 
 import (
-	"bufio"
 	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
 	"go/ast"
+	"go/importer"
 	"go/parser"
 	"go/types"
 	"go/version"
+	"io"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"golang.org/x/tools/go/gcexportdata"
 )
 
 // Types returns the declarations of a package as its author wrote them.
@@ -53,7 +52,7 @@ func (p *Program) check(ctx context.Context, pkg *Package, info *types.Info) err
 		}
 		pkg.syntax = append(pkg.syntax, file)
 	}
-	imports := importer{}
+	imports := checkedImports{}
 	for _, imported := range p.imports(pkg) {
 		checked, err := p.Types(ctx, imported)
 		if err != nil {
@@ -88,9 +87,9 @@ func (p *Program) GoVersion(pkg *Package) string {
 	return version.Lang("go" + pkg.Module.languageVersion())
 }
 
-type importer map[string]*types.Package
+type checkedImports map[string]*types.Package
 
-func (i importer) Import(path string) (*types.Package, error) {
+func (i checkedImports) Import(path string) (*types.Package, error) {
 	if pkg := i[path]; pkg != nil {
 		return pkg, nil
 	}
@@ -98,25 +97,15 @@ func (i importer) Import(path string) (*types.Package, error) {
 }
 
 // readCompiled reads a package's types from the compiler's output.
-func (p *Program) readCompiled(ctx context.Context, path string) (_ *types.Package, err error) {
-	if pkg := p.compiled[path]; pkg != nil && pkg.Complete() {
-		return pkg, nil
-	}
-	if p.exports == nil {
-		if p.exports, err = p.findExports(ctx); err != nil {
+func (p *Program) readCompiled(ctx context.Context, path string) (*types.Package, error) {
+	if p.compiled == nil {
+		exports, err := p.findExports(ctx)
+		if err != nil {
 			return nil, err
 		}
+		p.compiled = importer.ForCompiler(p.fset, "gc", func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) })
 	}
-	file, err := os.Open(p.exports[path])
-	if err != nil {
-		return nil, fmt.Errorf("reading the types of %s: %w", path, err)
-	}
-	defer file.Close() //nolint:errcheck // it is only read
-	data, err := gcexportdata.NewReader(bufio.NewReader(file))
-	if err != nil {
-		return nil, fmt.Errorf("reading the types of %s: %w", path, err)
-	}
-	pkg, err := gcexportdata.Read(data, p.fset, p.compiled, path)
+	pkg, err := p.compiled.Import(path)
 	if err != nil {
 		return nil, fmt.Errorf("reading the types of %s (install chaos again with %s): %w", path, p.tool.GOVERSION, err)
 	}

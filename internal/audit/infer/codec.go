@@ -31,6 +31,8 @@ const (
 	sequence
 	record
 	rawPointer
+	// task is a function that tells its number by panicking with it, which takes no shared variable.
+	task
 )
 
 type field struct {
@@ -74,6 +76,10 @@ func (s *search) codecOf(t types.Type, depth int) *codec {
 	case *types.Array:
 		if u.Len() > 0 {
 			c.kind, c.inner = sequence, s.codecOf(u.Elem(), depth+1)
+		}
+	case *types.Signature:
+		if c.kind = task; depth == 0 && u.Params().Len() == 0 {
+			return c
 		}
 	case *types.Struct:
 		if c.kind, c.fields = record, s.carriers(u, depth); c.fields != nil {
@@ -137,8 +143,10 @@ func (c *codec) largest() int {
 		return c.inner.largest()
 	case isKind(c.typ, types.Int8, types.Uint8):
 		return math.MaxInt8
+	case isKind(c.typ, types.Int16, types.Uint16):
+		return math.MaxInt16
 	}
-	return math.MaxInt16
+	return math.MaxInt32
 }
 
 // encode returns an expression of the codec's type that carries the int n.
@@ -158,6 +166,8 @@ func (w *writer) encode(c *codec, n string) string {
 			parts = append(parts, w.member(f.Var)+": "+w.encode(f.codec, n))
 		}
 		return w.typeName(c.typ) + "{" + strings.Join(parts, ", ") + "}"
+	case task:
+		return w.typeName(unnamed(c.typ.Underlying().(*types.Signature))) + " { panic(" + n + ") }"
 	case rawPointer:
 		return w.helper("pack", "(n int) "+w.typeName(c.typ), "return "+w.typeName(c.typ)+"(&n)") + "(" + n + ")"
 	}
@@ -207,6 +217,8 @@ func (w *writer) decode(c *codec, v string) string {
 		body = fmt.Sprintf("n, _ := v.(%s)\nreturn %s", w.typeName(c.inner.typ), w.decode(c.inner, "n"))
 	case sequence:
 		body = "if len(v) == 0 {\nreturn 0\n}\nreturn " + w.decode(c.inner, "v[0]")
+	case task:
+		body = "n := 0\nif v != nil {\nfunc() {\ndefer func() { n, _ = recover().(int) }()\nv()\n}()\n}\nreturn n"
 	case rawPointer:
 		body = "if v == nil {\nreturn 0\n}\nreturn *(*int)(v)"
 	case pointer:

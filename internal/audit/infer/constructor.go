@@ -23,6 +23,8 @@ type constructor struct {
 	// compares says that it is given an ordering.
 	compares bool
 	zero     bool
+	// others names the type's other constructors.
+	others []string
 }
 
 // subject returns the type on which the harness calls methods.
@@ -122,7 +124,7 @@ func (s *search) setting(c *constructor, name string, t types.Type, content bool
 	case isKind(t, types.Bool):
 		return literal("false")
 	case isKind(t, types.Float32, types.Float64) && !content && !startName.MatchString(name):
-		return nil
+		return literal("0.5") // a probability or a load factor
 	case isStruct(deref(t)) && !content && !startName.MatchString(name):
 		return s.configuration(c, t)
 	}
@@ -165,7 +167,10 @@ func (s *search) configuration(c *constructor, t types.Type) expr {
 	}
 }
 
-var sizingName = regexp.MustCompile(`(?i)cap|size|bounded`)
+var (
+	sizingName = regexp.MustCompile(`(?i)cap|size|bounded`)
+	unsafeName = regexp.MustCompile(`(?i)unsafe|unsync|nolock|unlocked|singlethread`)
+)
 
 // bestConstructor picks among a type's constructors. One that takes a size comes
 // first, since a small structure shows more; then the one with the plainest name.
@@ -173,12 +178,13 @@ func (s *search) bestConstructor(c *candidate) (*constructor, error) {
 	rank := func(fn *types.Func) int {
 		plain := fn.Name() == "New" || strings.EqualFold(fn.Name(), "New"+c.name)
 		sizing := sizingName.MatchString(fn.Name()) && fn.Signature().Params().Len() == 1
-		return 1000*count(!fn.Exported()) + 200*count(!sizing) + 100*count(!plain) + fn.Signature().Params().Len()
+		return 1000*count(!fn.Exported()) + 500*count(unsafeName.MatchString(fn.Name())) + 200*count(!sizing) + 100*count(!plain) + fn.Signature().Params().Len()
 	}
 	var first error
 	for _, fn := range slices.SortedStableFunc(slices.Values(c.makers), func(a, b *types.Func) int { return rank(a) - rank(b) }) {
 		made, err := s.construct(fn, c.instance)
 		if err == nil {
+			made.others = names(slices.DeleteFunc(slices.Clone(c.makers), func(o *types.Func) bool { return o == fn || !o.Exported() }))
 			return made, nil
 		}
 		first = cmp.Or(first, err)
@@ -196,7 +202,7 @@ func (s *search) sizes(c *constructor, name string, f *family) []int {
 		return nil
 	case s.request.Capacity > 0:
 		return []int{s.request.Capacity}
-	case f != containers && f != deques && (c.bounded || boundName.MatchString(name)):
+	case !f.holdsItems() && (c.bounded || boundName.MatchString(name)):
 		return []int{8, 64, 1024}
 	}
 	return []int{2, 4, 8, 16, 64, 1024}

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/chaos/chaos/internal/audit/probe"
+	"github.com/chaos/chaos/internal/config"
 	"github.com/chaos/chaos/internal/instrument"
 	"github.com/chaos/chaos/oracle"
 )
@@ -60,6 +61,8 @@ type TestFile struct {
 	GoVersion string
 	Claim     oracle.Claim
 	Spurious  bool
+	// Script holds calls that one thread alone gets wrong, which drawn workloads may be too short to meet.
+	Script []config.Call
 }
 
 const testComment = `// %s checks %s under the scheduler of chaos. Run it with "chaos test".
@@ -94,10 +97,23 @@ func (t *Target) Test(found *probe.Finding, file TestFile) ([]byte, error) {
 		ops = append(ops, w.op(api, t.candidate.constructor, t.candidate.shapes[found.Shape], op))
 	}
 	spec := w.spec(api, t.candidate.constructor, fields, ops)
+	body := fmt.Sprintf("%s.Check(t, %s%s)", api, spec, options)
+	if file.Script != nil {
+		body = fmt.Sprintf("spec := %s\n%s.Check(t, spec%s)\n\n// One thread alone gets these calls wrong.\n%[2]s.Check(t, spec, %[2]s.Program(%[4]q))",
+			spec, api, options, programText(file.Script))
+	}
 	name := "Test" + strings.ToUpper(t.Name[:1]) + t.Name[1:] + "UnderChaos"
 	function := fmt.Sprintf(testComment, name, t.Name, instrument.Module) +
-		fmt.Sprintf("func %s(t *%s.T) {%s\n%s.Check(t, %s%s)\n}\n", name, w.use("testing"), w.declarations(), api, spec, options)
+		fmt.Sprintf("func %s(t *%s.T) {%s\n%s\n}\n", name, w.use("testing"), w.declarations(), body)
 	return w.file(buildLine(file.GoVersion), file.Package, function)
+}
+
+func programText(calls []config.Call) string {
+	var texts []string
+	for _, call := range calls {
+		texts = append(texts, strings.TrimSpace(call.Op+" "+strings.Trim(fmt.Sprint(call.Args), "[]")))
+	}
+	return strings.Join(texts, ", ")
 }
 
 const oraclePath = instrument.Module + "/oracle"

@@ -94,21 +94,20 @@ func (s *search) argument(m *method, f *family, arity arity, name string, t type
 	}
 	c := s.codecOf(t, 0)
 	value := func(w *writer) string { return w.encode(c, "c.Value") }
-	holdsItems := f == containers || f == deques
 	switch {
-	case isNamed(t, "time.Duration") && holdsItems && (!arity.value || m.value != nil):
+	case isNamed(t, "time.Duration") && f.holdsItems() && (!arity.value || m.value != nil):
 		m.timed = true
 		return func(w *writer) string { return w.use("time") + ".Millisecond" }
 	case isNamed(t, "time.Duration") && m.value != nil:
 		return forever
-	case c == nil:
+	case c == nil || c.kind == task && !f.holdsItems():
 		return s.supplier(m, arity, t)
 	case arity.key && m.key == nil:
 		if m.key = c; f == registers {
 			return func(w *writer) string { return w.encode(c, "c.Key-1") }
 		}
 		return func(w *writer) string { return w.encodeKey(c, "c.Key") }
-	case holdsItems && arity.value && priorityName.MatchString(name) && m.fn.Signature().Params().Len() > 1:
+	case f.holdsItems() && arity.value && priorityName.MatchString(name) && m.fn.Signature().Params().Len() > 1:
 		m.ranked = true
 		return value
 	case arity.value && m.value == nil:
@@ -134,8 +133,8 @@ func (m *method) returnsValue(s *search) bool {
 
 func background(w *writer) string { return w.use("context") + ".Background()" }
 
-// forever is a lifetime that no schedule outlasts.
-func forever(w *writer) string { return "1e6 * " + w.use("time") + ".Hour" }
+// forever is a lifetime that no schedule outlasts: virtual time stops short of 148 years.
+func forever(w *writer) string { return "1.3e6 * " + w.use("time") + ".Hour" }
 
 // supplier returns the function from which a method like LoadOrCompute gets its value.
 func (s *search) supplier(m *method, arity arity, t types.Type) expr {

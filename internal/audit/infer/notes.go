@@ -18,6 +18,9 @@ func (t *Target) Notes(found *probe.Finding) []string {
 		model += fmt.Sprintf(" that holds %d", found.Capacity)
 	}
 	notes := []string{model + ", made by " + t.Plan.Shapes[found.Shape].Call(found.Size)}
+	if others := t.candidate.constructor.others; len(others) > 0 {
+		notes = append(notes, "other constructors, for --new: "+strings.Join(others, ", "))
+	}
 	var ops []string
 	for _, op := range inSourceOrder(t.candidate, found.Ops) {
 		ops = append(ops, op.Name+" as "+op.As+sh.find(op.Name).convention(op))

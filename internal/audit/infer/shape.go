@@ -3,11 +3,8 @@ package infer
 import (
 	"go/types"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
-
-	"github.com/chaos/chaos/internal/audit/probe"
 )
 
 // shape is a type's methods read as one family's.
@@ -78,20 +75,11 @@ func (s *search) shape(f *family, name string, fns []*types.Func, guessing bool)
 	}
 	s.wholeValues = f == registers
 	defer func() { s.wholeValues = false }()
-	lead := s.leader(f, fns, nil, guessing, func(m *method) bool { return writes(f, m.op) })
-	if lead == nil {
+	if sh.methods = s.leaders(f, fns, guessing); sh.methods == nil {
 		return nil
 	}
-	others := slices.DeleteFunc(slices.Clone(fns), func(fn *types.Func) bool { return fn == lead.fn })
-	second := s.leader(f, others, lead, guessing, func(m *method) bool { return shows(f, m) })
-	if second == nil && (f != counters || !lead.yields()) {
-		return nil
-	}
-	sh.methods = []*method{lead, second}
-	if second == nil {
-		sh.methods = sh.methods[:1]
-	}
-	for _, fn := range others {
+	lead := sh.methods[0]
+	for _, fn := range fns {
 		if m := s.recognise(fn, f, lead); m != nil && sh.find(m.Name) == nil && !m.timed {
 			sh.methods = append(sh.methods, m)
 		}
@@ -99,24 +87,12 @@ func (s *search) shape(f *family, name string, fns []*types.Func, guessing bool)
 	if !s.accepts(sh) {
 		return nil
 	}
-	if sh.vague(name) {
+	if s.request.Model == "" && len(s.request.Methods) == 0 && s.vague(sh, name) {
 		for _, m := range sh.methods {
-			m.Guessed = m.Guessed || s.request.Methods[m.Name] == "" && s.request.Model == ""
+			m.Guessed = true
 		}
 	}
 	return sh
-}
-
-// vague reports whether even familiar names leave it open what the type is for:
-// Add and Get may average, Set may work only once, and a pool may drop its items.
-func (sh *shape) vague(name string) bool {
-	switch sh.family {
-	case counters:
-		return !sh.hinted && !sh.increments()
-	case registers:
-		return !sh.hinted && !spelledAs(sh.methods[0].Name, []string{"store"})
-	}
-	return strings.Contains(strings.ToLower(name), "pool")
 }
 
 // accepts reports whether a shape has every method that the user mapped, and, if
@@ -140,165 +116,9 @@ func (s *search) accepts(sh *shape) bool {
 	return directed && len(ops) > 2
 }
 
-func writes(f *family, op string) bool {
-	arity := f.arity(op)
-	return op != "replace" && op != "compare-and-swap" &&
-		(arity.value || f == sets && op == "add" || strings.HasPrefix(op, "increment"))
-}
-
-// shows reports whether a method reveals what another wrote.
-func shows(f *family, m *method) bool {
-	switch f {
-	case containers, deques:
-		return m.op == "dequeue" || strings.HasPrefix(m.op, "pop")
-	case sets:
-		return m.op != "add" && m.Flagged
-	case dictionaries:
-		return m.yields() || m.op == "contains"
-	}
-	return m.yields()
-}
-
-// leader returns the most trustworthy method that does a job, or nil.
-func (s *search) leader(f *family, fns []*types.Func, lead *method, guessing bool, does func(*method) bool) *method {
-	var found []*method
-	for _, fn := range fns {
-		if m := s.recognise(fn, f, lead); m != nil && does(m) {
-			found = append(found, m)
-		}
-	}
-	for _, fn := range fns {
-		if guessing && len(found) == 0 && !sizeQuery.MatchString(fn.Name()) && s.recognise(fn, f, lead) == nil {
-			found = s.guess(fn, f, lead, does)
-		}
-	}
-	if len(found) == 0 {
-		return nil
-	}
-	rank := func(m *method) int {
-		unsure := m.Readings[0].As != m.Readings[len(m.Readings)-1].As
-		indirect := lead != nil && m.op != "load" && m.op != "read"
-		return 16*count(m.timed) + 8*count(m.Guessed) + 4*count(indirect && !m.yields()) + 2*count(indirect) + count(unsure && f != dictionaries)
-	}
-	return slices.MinFunc(found, func(a, b *method) int { return rank(a) - rank(b) })
-}
-
-// guess binds a method by its signature alone.
-func (s *search) guess(fn *types.Func, f *family, lead *method, does func(*method) bool) []*method {
-	for _, v := range f.verbs {
-		if m := s.bind(fn, f, v, lead); m != nil && does(m) && !m.Guessed {
-			m.Guessed = true
-			return []*method{m}
-		}
-	}
-	return nil
-}
-
-// recognise binds a method by its name, or as the user mapped it.
-func (s *search) recognise(fn *types.Func, f *family, lead *method) *method {
-	if mapping := s.request.Methods[fn.Name()]; mapping != "" {
-		return s.bindAs(fn, f, mapping, lead)
-	}
-	for _, v := range f.verbs {
-		vague := spelledAs(fn.Name(), v.vague)
-		if !vague && !spelledAs(fn.Name(), v.names) {
-			continue
-		}
-		if m := s.bind(fn, f, v, lead); m != nil {
-			m.Guessed = m.Guessed || vague
-			return m
-		}
-	}
-	return nil
-}
-
-// synonyms gives a queue's names for the operations of its kin.
-var synonyms = map[string]string{"push": "enqueue", "put": "enqueue", "pop": "dequeue", "take": "dequeue"}
-
-func (s *search) bindAs(fn *types.Func, f *family, mapping string, lead *method) *method {
-	op, void := strings.CutSuffix(mapping, probe.IgnoreResult)
-	if synonyms[op] != "" {
-		op = synonyms[op]
-	}
-	if !f.has(op) {
-		return nil
-	}
-	m := s.bind(fn, f, verb{ops: []string{op}}, lead)
-	if m == nil {
-		return nil
-	}
-	m.Guessed = false
-	m.Readings = slices.DeleteFunc(m.Readings, func(r probe.Reading) bool { return r.Doubtful })
-	if void || m.Readings == nil {
-		m.Readings = []probe.Reading{{As: op}}
-	}
-	return m
-}
-
-// hintedFamily returns the family that the type's name suggests, or else the package's.
-func (s *search) hintedFamily(name string) *family {
-	for _, name := range []string{name, s.pkg.Name()} {
-		// The last word says what a thing is: a MapQueue is a queue.
-		var best *family
-		last := -1
-		for _, f := range families {
-			if all := f.hint.FindAllStringIndex(hintText(name), -1); all != nil && all[len(all)-1][0] > last {
-				best, last = f, all[len(all)-1][0]
-			}
-		}
-		if best != nil {
-			return best
-		}
-	}
-	return nil
-}
-
-var sortOfStructure = regexp.MustCompile(`(?i)\b(queue|fifo|stack|lifo|deque|heap|map|counter)\b`)
-
-// documentedFamily returns the family that the type's comment speaks of first, or nil.
-func (s *search) documentedFamily(name string) *family {
-	own, _ := s.documentation(name)
-	word := hintText(sortOfStructure.FindString(own))
-	if i := slices.IndexFunc(families, func(f *family) bool { return f.hint.MatchString(word) }); i >= 0 {
-		return families[i]
-	}
-	return nil
-}
-
-// hintText readies a name for the hints. A StringPile is no ring.
-func hintText(name string) string { return strings.ReplaceAll(strings.ToLower(name), "string", "") }
-
-// models returns the models that the names allow, and those that they speak against.
-func (s *search) models(sh *shape, name string, compares bool) (likely, doubtful []string) {
-	switch {
-	case s.request.Model != "":
-		return []string{s.request.Model}, nil
-	case sh.family != containers:
-		return sh.family.models, nil
-	}
-	ordered := []string{probe.Queue, probe.Stack, probe.MinQueue, probe.MaxQueue}
-	if compares || sh.methods[0].ranked || sh.methods[0].value.ordered() {
-		name += " priority"
-	}
-	for _, names := range []string{name, sh.methods[0].Name + " " + sh.methods[1].Name, s.pkg.Name()} {
-		for _, order := range orders {
-			if order.hint.MatchString(hintText(names)) {
-				return order.models, slices.DeleteFunc(ordered, func(m string) bool { return slices.Contains(order.models, m) })
-			}
-		}
-	}
-	return ordered, []string{probe.Bag}
-}
-
-// ordered reports whether elements come with a priority of their own.
-func (c *codec) ordered() bool {
-	return c.inner != nil && c.inner.ordered() ||
-		slices.ContainsFunc(c.fields, func(f field) bool { return priorityName.MatchString(f.Name()) })
-}
-
 func (sh *shape) largest() int {
 	if value := sh.methods[0].value; value != nil {
 		return value.largest()
 	}
-	return math.MaxInt16
+	return math.MaxInt32
 }

@@ -66,7 +66,7 @@ var (
 	}}
 	dictionaries = &family{models: []string{probe.Map}, hint: regexp.MustCompile(`map|dict|cache|table|registry|kv`), verbs: []verb{
 		means("swap store", "store set put upsert").unless("store-if-absent load-or-store").orVaguely("write save"),
-		means("store-if-absent load-or-store swap store", "insert add").orVaguely("register"),
+		means("store-if-absent load-or-store swap store", "insert").orVaguely("add register"),
 		means("swap", "swap exchange loadandstore getandset getandput getset"),
 		means("load-or-store store-if-absent", "loadorstore getorset getorput getorinsert getoradd getorstore "+
 			"getorcreate getorcompute getorinit loadorcompute loadorcreate loadorinit computeifabsent"),
@@ -120,6 +120,8 @@ func familyOf(model string) *family {
 	return families[slices.IndexFunc(families, func(f *family) bool { return slices.Contains(f.models, model) })]
 }
 
+func (f *family) holdsItems() bool { return f == containers || f == deques }
+
 // has reports whether the family has an operation.
 func (f *family) has(op string) bool {
 	return slices.ContainsFunc(f.verbs, func(v verb) bool { return slices.Contains(v.ops, op) })
@@ -127,7 +129,7 @@ func (f *family) has(op string) bool {
 
 // affixes are the parts of a method's name that do not change its operation.
 var affixes = regexp.MustCompile(`^(try|must|blocking|nonblocking|atomic|safe)?(.+?)` +
-	`(item|value|key|element|elem|entry|task|job|message|msg|one)?` +
+	`(item|value|key|element|elem|entry|task|job|message|msg|byte|one)?` +
 	`(nonblocking|blocking|nowait|wait|withcontext|context|ctx|withtimeout|timeout|withpriority|ok)?$`)
 
 // spellings returns a method's name as the vocabulary may have it.
@@ -145,7 +147,7 @@ func spelledAs(name string, names []string) bool {
 
 var (
 	// sizeQuery matches the methods that are rarely meant to be exact while others work.
-	sizeQuery = regexp.MustCompile(`(?i)^(is|get|approx)?(len|length|size|count|cap|capacity|empty|full|quantity|free|available|remaining)$`)
+	sizeQuery = regexp.MustCompile(`(?i)^(is|get|approx)?(len|length|size|count|cap|capacity|empty|full|quantity|cardinality|free|available|remaining)$`)
 	prompt    = regexp.MustCompile(`^[Tt]ry|(?i:nowait|nonblocking)$`)
 )
 

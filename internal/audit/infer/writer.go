@@ -33,7 +33,7 @@ type writer struct {
 type local struct{ name, value string }
 
 // reserved holds the names of the harness's own variables.
-var reserved = strings.Fields("a b c d env err n ok s t v")
+var reserved = strings.Fields("a b c d env err n ok s spec t v")
 
 func newWriter(pkg *types.Package, standIns []*standIn, inside bool) *writer {
 	return &writer{pkg: pkg, inside: inside, imports: map[string]string{}, standIns: standIns}

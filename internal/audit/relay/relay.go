@@ -27,6 +27,9 @@ type Request struct {
 	// Binary is the running test binary, Dir where it started, and Args its arguments.
 	Binary, Dir string
 	Args        []string
+	// Covered says that the binary measures coverage, which the go command adds to
+	// the files as they are on disk: not to the instrumented ones.
+	Covered bool
 }
 
 // Reply holds the outcome of each check, in order.

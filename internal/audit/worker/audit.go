@@ -6,6 +6,7 @@ import (
 
 	"github.com/chaos/chaos/internal/audit/probe"
 	"github.com/chaos/chaos/internal/config"
+	"github.com/chaos/chaos/internal/exit"
 	"github.com/chaos/chaos/internal/explore"
 	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/workload"
@@ -29,6 +30,9 @@ func (w *Worker) audit(c explore.Case, harnesses []*workload.Subject) (report re
 	}.Find()
 	if err != nil {
 		return report, fmt.Errorf("%s: %w", c.Name, err)
+	}
+	if most := w.Audit.Plan.Shapes[found.Shape].Largest; shape.Threads*shape.Ops+shape.Prefill > most {
+		return report, exit.BadInputf("the elements of %s can tell only %d calls apart; lower --threads or --ops", c.Name, most)
 	}
 	w.send(Message{Finding: found})
 	spec := found.Subject(harnesses[found.Shape])
