@@ -26,3 +26,13 @@ cases:
     faults:
       - {do: stall, thread: 1}
     schedules: 500
+  - name: register/epoch, two writers behind a reader
+    subject: register/epoch
+    options: *eager
+    program:
+      - [read]
+      - [write 1, write 2]
+      - [write 3, write 4]
+    faults:
+      - {do: stall, thread: 1, at: "*.read-value"}
+    schedules: 500
