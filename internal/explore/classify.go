@@ -104,7 +104,8 @@ func (k *classifier) missionFor(claim oracle.Claim, ops []int) *mission {
 		m.add(0.3, k.own.kill)
 	}
 	if claim == oracle.WaitFree || claim == oracle.LockFree {
-		m.add(0.15, k.own.stall)
+		// Only a solo run stops the goroutines that the subject has started.
+		m.add(0.15, k.own.stall, k.own.solo)
 		m.add(0.1, k.own.editAlways...)
 	}
 	if m.rivals > 0 {

@@ -82,7 +82,7 @@ func runCase(t *testing.T, c explore.Case) result.Case {
 		require.NotNil(t, again.Failure, "the failure does not replay: %s", again.Reason)
 		require.Equal(t, f.Digest, again.Failure.Digest)
 		require.Equal(t, f.Trace.Events, again.Failure.Trace.Events)
-		require.Empty(t, again.Notes)
+		require.Equal(t, f.Plan.Path, again.Failure.Plan.Path)
 	}
 	return report
 }

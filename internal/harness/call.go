@@ -30,10 +30,20 @@ func (x *Executor) call(l *lane, c workload.Call) oracle.Result {
 	if x.recorder != nil {
 		x.traceCall(l)
 	}
+	if x.Subject.Instrumented {
+		// The call may reach uninstrumented state before its first failpoint, so its
+		// interval has to begin where it really does.
+		l.Pause()
+		l.Footprint = sched.Footprint{Called: true}
+	}
 	args := subject.Call{Thread: l.ID, Key: c.Key, Value: c.Value}
 	answer, excused := op.Do(x.object, args), false
 	if answer.Failed() && x.Subject.Spurious && op.Signature.Tries {
 		answer, excused = x.retry(l, args, answer)
+	}
+	if l.unopened {
+		x.open(l)
+		l.Called = true
 	}
 	l.Point(ReturnLabel, sched.Return, nil)
 	x.account()
@@ -69,10 +79,6 @@ func (x *Executor) open(l *lane) {
 }
 
 func (x *Executor) close(l *lane, answer oracle.Result, excused bool) {
-	if l.unopened {
-		x.open(l)
-		l.Called = true
-	}
 	l.Returned = true
 	x.run.Note(uint64(l.call.Key)<<48 + uint64(l.call.Value)<<24 + uint64(answer.Value()))
 	if answer.Failed() {

@@ -26,7 +26,7 @@ func (x *Executor) possible(l *lane, s Strike) bool {
 	case faults.Mutate:
 		return !x.fair && x.ready(l, x.adversary(s.With))
 	case Solo:
-		return l.op.level == obstructionFree && l.Kind != sched.Return && l.holds == 0
+		return l.op.level >= obstructionFree && l.Kind != sched.Return && l.holds == 0
 	}
 	return true
 }

@@ -60,6 +60,8 @@ func (x *Executor) addLanes() {
 func (x *Executor) hold(l *lane, why hold) {
 	l.holds |= why
 	l.Hold(true)
+	// A stall is no reason for a background ticker to race through hours.
+	x.run.Timeless = x.run.Timeless || why&(stalled|frozen) != 0
 	x.rearranged = true
 }
 
@@ -70,6 +72,9 @@ func (x *Executor) release(l *lane, why hold) bool {
 	}
 	l.holds &^= why
 	l.Hold(l.holds != 0)
+	if x.run.Timeless {
+		x.run.Timeless = slices.ContainsFunc(x.lanes, func(l *lane) bool { return l.holds&(stalled|frozen) != 0 })
+	}
 	x.rearranged = true
 	return true
 }

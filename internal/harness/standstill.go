@@ -70,6 +70,9 @@ func (x *Executor) standstill(spinning bool) {
 	held := x.anyHeld()
 	absent := held || x.disrupted
 	switch {
+	case x.run.Timeless && len(promised) > 0 && !spinning:
+		// The calls may be waiting for nothing but a timeout.
+		x.run.Timeless = false
 	case absent && x.wronglyStuck(promised, result.Blocked, spinning):
 	case held:
 		x.resumeOne()

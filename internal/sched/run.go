@@ -74,6 +74,8 @@ type Run struct {
 	Violation *Violation
 	// NeedsRaces says that some schedule did what only the race detector can judge.
 	NeedsRaces bool
+	// Timeless keeps time from jumping to the next timer when no thread is ready.
+	Timeless bool
 	// Counters holds what the code under test has counted.
 	Counters map[string]int64
 	Heap     Heap
@@ -115,7 +117,7 @@ func (r *Run) Execute(settings Settings, body func(*Thread)) {
 	r.Threads = r.Threads[:0]
 	r.Steps, r.Events, r.Digest, r.Memory = 0, 0, 0, 0
 	r.Last, r.Violation, r.Finalizables = nil, nil, nil
-	r.over = false
+	r.over, r.Timeless = false, false
 	r.Heap.reset()
 	r.clock.reset()
 	clear(r.locals)
@@ -236,7 +238,7 @@ func (r *Run) refresh() bool {
 		if len(r.ready) > 0 {
 			return true
 		}
-		if jumps == maxIdleJumps || !r.clock.jump() {
+		if r.Timeless || jumps == maxIdleJumps || !r.clock.jump() {
 			return false
 		}
 	}
