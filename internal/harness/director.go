@@ -34,20 +34,24 @@ func (d *director) Pick(ready []*sched.Thread) *sched.Thread {
 	if x.look(); x.rearranged || x.run.Stopped() {
 		return nil
 	}
-	var t *sched.Thread
-	switch {
-	case x.phase != racing && len(x.run.Threads) == x.env.Threads+1:
-		// Thread 0 is alone, which is no business of the strategy's.
-		t = ready[0]
-	case x.fair && len(ready) > 1:
-		t = x.record(x.pickFairly(ready))
-	default:
-		t = x.record(x.Strategy.Pick(ready))
+	t := ready[0]
+	// While thread 0 is alone, its steps are no business of the strategy's.
+	if x.phase == racing || len(x.run.Threads) > x.env.Threads+1 {
+		if x.fair && len(ready) > 1 {
+			t = x.pickFairly(ready)
+		} else {
+			t = x.Strategy.Pick(ready)
+		}
+		if t == nil {
+			x.out.GivenUp = true
+			x.run.Stop()
+			return nil
+		}
+		if x.Mode >= Record {
+			x.record(t)
+		}
 	}
-	if t == nil {
-		x.out.GivenUp = true
-		x.run.Stop()
-	} else if l := x.lane(t); l.unopened {
+	if l := x.lane(t); l.unopened {
 		x.open(l)
 	}
 	return t
@@ -56,9 +60,8 @@ func (d *director) Pick(ready []*sched.Thread) *sched.Thread {
 // look judges what has happened since the last pick.
 func (x *Executor) look() {
 	x.rearranged = false
-	x.account()
-	if invariant := x.Subject.Invariant; invariant != nil && x.phase > constructing {
-		x.demand(x.run.Last, result.Invariant, func() error { return invariant(x.object) })
+	if x.account(); x.invariant != nil {
+		x.demand(x.run.Last, result.Invariant, x.invariant)
 	}
 }
 
@@ -81,15 +84,11 @@ func (x *Executor) pickFairly(ready []*sched.Thread) *sched.Thread {
 	return t
 }
 
-func (x *Executor) record(t *sched.Thread) *sched.Thread {
-	if x.Mode < Record || t == nil {
-		return t
-	}
+func (x *Executor) record(t *sched.Thread) {
 	turns := x.out.Turns
 	if last := len(turns) - 1; last >= 0 && turns[last][0] == t.ID && turns[last][1] == t.Call {
 		turns[last][2]++
 	} else {
-		x.out.Turns = append(turns, result.Turn{t.ID, t.Call, 1})
+		x.out.Turns = append(x.out.Turns, result.Turn{t.ID, t.Call, 1})
 	}
-	return t
 }

@@ -64,7 +64,9 @@ type state struct {
 	phase  phase
 	env    subject.Env
 	object workload.Object
-	dice   rng.Source
+	// invariant checks the object, once there is one.
+	invariant func() error
+	dice      rng.Source
 	// working counts the threads of the program that have yet to end.
 	working int
 	// dead lists the threads that were killed. The first few have been adopted.
@@ -150,8 +152,8 @@ func (x *Executor) prepare(s *Schedule) {
 }
 
 func (x *Executor) capFor(calls int) int {
-	if x.Config.Steps > 0 {
-		return x.Config.Steps
+	if x.Steps > 0 {
+		return x.Steps
 	}
 	return 2*rivalSteps + 4*x.Budget + 1000*calls
 }

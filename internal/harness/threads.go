@@ -55,6 +55,9 @@ func (x *Executor) construct(t *sched.Thread) {
 	}
 	x.object = x.Subject.New(x.env)
 	x.phase = prefilling
+	if invariant := x.Subject.Invariant; invariant != nil {
+		x.invariant = func() error { return invariant(x.object) }
+	}
 	if x.recorder != nil {
 		x.recorder.Root(x.object)
 	}

@@ -14,7 +14,10 @@ func (s *Source) Uint64() uint64 {
 }
 
 // Below returns a number from 0 to n-1, for 0 < n < 1<<32.
-func (s *Source) Below(n int) int { return int(s.Uint64() >> 32 * uint64(n) >> 32) }
+func (s *Source) Below(n int) int { return Scale(s.Uint64(), n) }
+
+// Scale is Below for a number that has been drawn already.
+func Scale(drawn uint64, n int) int { return int(drawn >> 32 * uint64(n) >> 32) }
 
 // Chance returns true with probability p.
 func (s *Source) Chance(p float64) bool { return float64(s.Uint64()>>11) < p*(1<<53) }

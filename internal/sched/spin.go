@@ -17,7 +17,7 @@ type spin struct {
 	since, span int
 }
 
-func (s *spin) step(site *Site, addr unsafe.Pointer, memory uint64) {
+func (s *spin) follow(site *Site, addr unsafe.Pointer, memory uint64) {
 	s.since++
 	switch {
 	case site == s.site && addr == s.addr:
@@ -36,4 +36,4 @@ func (s *spin) step(site *Site, addr unsafe.Pointer, memory uint64) {
 func (t *Thread) Looping(laps int) bool { return t.Laps >= laps && t.since < t.Lap }
 
 // Spinning is Looping with memory as the last lap found it.
-func (t *Thread) Spinning(laps int) bool { return t.Looping(laps) && t.spin.memory == t.Run.Memory }
+func (t *Thread) Spinning(laps int) bool { return t.Looping(laps) && t.memory == t.Run.Memory }

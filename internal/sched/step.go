@@ -41,12 +41,14 @@ func Step(label string, kind Kind, addr unsafe.Pointer) *Thread {
 	t.Footprint = Footprint{Passed: t.Site, Touched: addr, Called: t.Steps == 1}
 	t.Site.Hits += r.Weight
 	r.Note(t.Site.hash + uint64(t.ID))
-	t.spin.step(t.Site, addr, r.Memory)
+	t.follow(t.Site, addr, r.Memory)
 	r.clock.now += r.Tick
 	if t.Laps >= patientLaps {
 		r.clock.hurry(r.Tick, t.Laps)
 	}
-	t.commit(false)
+	if r.Events++; r.watched() {
+		t.inspect(false)
+	}
 	return t
 }
 
@@ -71,7 +73,9 @@ func (t *Thread) Point(label string, kind Kind, addr unsafe.Pointer) {
 		t.interrupt()
 	}
 	t.Site.Hits += r.Weight
-	t.commit(true)
+	if r.Events++; r.watched() {
+		t.inspect(true)
+	}
 }
 
 // Loop marks one iteration of a loop, so that a loop which touches no primitive
@@ -94,9 +98,13 @@ func (t *Thread) arrive(label string, kind Kind, addr unsafe.Pointer) {
 	}
 }
 
-func (t *Thread) commit(soft bool) {
+// watched reports whether anything needs to inspect each event.
+func (r *Run) watched() bool {
+	return r.Observer != nil || len(r.Heap.Nodes) > 0 || r.Finalizables != nil
+}
+
+func (t *Thread) inspect(soft bool) {
 	r := t.Run
-	r.Events++
 	if r.Observer != nil {
 		r.Observer.Step(t, soft)
 	}
@@ -143,10 +151,16 @@ func (t *Thread) FailsSpuriously() bool {
 
 // Saw reports a pointer that the step loaded or replaced.
 func (t *Thread) Saw(pointer unsafe.Pointer) {
-	if len(t.Run.Heap.Nodes) > 0 || t.Run.Finalizables != nil {
-		t.remember(pointer)
-		t.use(pointer)
+	if t.Run.watched() {
+		t.saw(pointer)
 	}
+}
+
+func (t *Thread) saw(pointer unsafe.Pointer) {
+	if len(t.Run.Heap.Nodes) > 0 {
+		t.remember(pointer)
+	}
+	t.use(pointer)
 }
 
 // Outcome is what a step did, for a trace.

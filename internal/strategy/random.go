@@ -6,6 +6,19 @@ import (
 )
 
 // random picks uniformly at every step.
-type random struct{ seeded }
+type random struct {
+	seeded
+	// drawn is drawn a step ahead, so that a switch does not wait for the arithmetic.
+	drawn uint64
+}
 
-func (r *random) Pick(ready []*sched.Thread) *sched.Thread { return rng.Pick(&r.dice, ready) }
+func (r *random) Start(setup Setup) {
+	r.seeded.Start(setup)
+	r.drawn = r.dice.Uint64()
+}
+
+func (r *random) Pick(ready []*sched.Thread) *sched.Thread {
+	t := ready[rng.Scale(r.drawn, len(ready))]
+	r.drawn = r.dice.Uint64()
+	return t
+}
