@@ -141,10 +141,10 @@ func (s *shrinker) sameFailure(out *harness.Outcome) bool {
 	if out.Kind != best.Kind || out.Claim != best.Claim || out.Budgeted != best.Budgeted {
 		return false
 	}
-	if best.Kind.Verdict() != oracle.Progress {
+	if best.Kind.Verdict() == oracle.Safety {
 		return true
 	}
-	// A story of progress keeps its operation, and the fault that explains it.
+	// A story of progress or of a leak keeps its operation, and the fault that explains it.
 	return (len(best.Ops) == 0 || slices.ContainsFunc(out.Ops, func(op int) bool { return slices.Contains(best.Ops, op) })) &&
 		(best.Kind == result.Starvation || !slices.ContainsFunc(best.fired, takesThread) || slices.ContainsFunc(out.Fired, takesThread))
 }

@@ -143,13 +143,13 @@ func (x *Executor) plainReason(left leftovers) string {
 	case result.Invariant:
 		return "breaks its invariant: " + f.text
 	case result.Unbounded:
-		return fmt.Sprintf("piles up garbage: %s unfreed against a bound of %d%s", result.Plural(f.cost, "node"), f.limit, x.afterLosses())
+		return fmt.Sprintf("piles up garbage: %s unfreed against a bound of %d%s", result.Plural(f.cost, "node"), f.limit, x.afterLosses(anonymous))
 	case result.Unfreed:
 		never := ""
 		if left.lost > 0 {
 			never = fmt.Sprintf(" (%d never retired)", left.lost)
 		}
-		return fmt.Sprintf("leaks: %s unfreed at the end%s%s", result.Plural(f.cost, "node"), never, x.afterLosses())
+		return fmt.Sprintf("leaks: %s unfreed at the end%s%s", result.Plural(f.cost, "node"), never, x.afterLosses(anonymous))
 	case result.GoroutineLeak:
 		return fmt.Sprintf("leaks %s, one at %s", result.Plural(len(f.threads), "goroutine"), lineText(position(f.threads[0])))
 	case result.StepCap:
@@ -193,13 +193,22 @@ func (x *Executor) threadsThat(test func(*lane) bool) (threads []*sched.Thread) 
 	return threads
 }
 
+// anonymous is subjectOf without the names, which shrinking changes: a leak's
+// reason stands beside the penalties of the schedule as it was found.
+func anonymous(threads []*sched.Thread, singular, plural string) string {
+	if len(threads) == 1 {
+		return "a thread " + singular
+	}
+	return result.Plural(len(threads), "thread") + " " + plural
+}
+
 // afterLosses says who died or walked away, if anybody did.
-func (x *Executor) afterLosses() string {
+func (x *Executor) afterLosses(phrase func(threads []*sched.Thread, singular, plural string) string) string {
 	if dead := x.threadsThat(func(l *lane) bool { return slices.Contains(x.dead, l) }); dead != nil {
-		return " after " + x.subjectOf(dead, "dies", "die")
+		return " after " + phrase(dead, "dies", "die")
 	}
 	if gone := x.threadsThat(func(l *lane) bool { return l.lostAt != nil }); gone != nil {
-		return " after " + x.subjectOf(gone, "walks away", "walk away")
+		return " after " + phrase(gone, "walks away", "walk away")
 	}
 	return ""
 }

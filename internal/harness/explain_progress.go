@@ -61,7 +61,7 @@ func (x *Executor) symptom(f Finding) string {
 
 // circumstance names what the stuck threads were up against.
 func (x *Executor) circumstance(f Finding) string {
-	if losses := x.afterLosses(); losses != "" || f.Kind == result.Starvation {
+	if losses := x.afterLosses(x.subjectOf); losses != "" || f.Kind == result.Starvation {
 		return losses
 	}
 	if stalls := x.threadsThat(func(l *lane) bool { return l.holds&(stalled|sleeping) != 0 }); stalls != nil {
