@@ -58,7 +58,12 @@ func TestEachBrokenSubjectIsCaughtForItsMistake(t *testing.T) {
 		t.Run(entry.Name, func(t *testing.T) {
 			for seed := uint64(1); seed <= catchSeeds; seed++ {
 				outcome := run(t, caseOf(entry, mistake.settings, seed))
-				assert.Equal(t, mistake.kind, outcome.Kind, "seed %d: %s", seed, outcome.Reason)
+				kinds := []result.Kind{mistake.kind}
+				if mistake.kind == result.UseAfterFree {
+					// A freed node that is allocated again before the use shows as a wrong value.
+					kinds = append(kinds, result.NotLinearizable)
+				}
+				assert.Contains(t, kinds, outcome.Kind, "seed %d: %s", seed, outcome.Reason)
 			}
 		})
 	}
