@@ -58,12 +58,7 @@ func TestEachBrokenSubjectIsCaughtForItsMistake(t *testing.T) {
 		t.Run(entry.Name, func(t *testing.T) {
 			for seed := uint64(1); seed <= catchSeeds; seed++ {
 				outcome := run(t, caseOf(entry, mistake.settings, seed))
-				kinds := []result.Kind{mistake.kind}
-				if mistake.kind == result.UseAfterFree {
-					// A freed node that is allocated again before the use shows as a wrong value.
-					kinds = append(kinds, result.NotLinearizable)
-				}
-				assert.Contains(t, kinds, outcome.Kind, "seed %d: %s", seed, outcome.Reason)
+				assert.Equal(t, mistake.kind, outcome.Kind, "seed %d: %s", seed, outcome.Reason)
 			}
 		})
 	}
@@ -123,6 +118,7 @@ func TestNoAdversaryRaisesAFalseAlarm(t *testing.T) {
 			often := faults.Fault{Do: faults.Mutate, With: adversary, Chance: 0.3, Times: 40}
 			trials[adversary+" once"] = config.Settings{Faults: []faults.Fault{{Do: faults.Mutate, With: adversary}}}
 			trials[adversary+" often"] = config.Settings{Threads: 3, Ops: 2, Faults: []faults.Fault{often}}
+			trials[adversary+" always"] = config.Settings{Schedules: 20, Faults: []faults.Fault{{Do: faults.Mutate, With: adversary, Chance: 1}}}
 			together = append(together, often)
 		}
 		trials["all together"] = config.Settings{Threads: 2, Ops: 3, Faults: together}

@@ -64,6 +64,7 @@ func (x *Executor) call(l *lane, c workload.Call) oracle.Result {
 func (x *Executor) open(l *lane) {
 	l.unopened = false
 	x.begun++
+	x.version++
 	x.startGauge(l)
 	if l.op.ModelOp < 0 {
 		return
