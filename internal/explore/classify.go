@@ -115,6 +115,8 @@ func (k *classifier) missionFor(claim oracle.Claim, ops []int) *mission {
 }
 
 func (k *classifier) measure() {
+	// What the witnesses' adversaries make a call cost says nothing of its usual cost.
+	defer func(usual []result.Operation) { k.Operations = usual }(cloneOperations(k.Operations))
 	k.test(oracle.LockFree, k.all)
 	k.test(oracle.WaitFree, k.all)
 	// An operation that is lock-free needs no test of the weaker claims.
@@ -122,6 +124,14 @@ func (k *classifier) measure() {
 	if len(k.refuted[oracle.ObstructionFree]) > 0 {
 		k.test(oracle.Blocking, k.refuted[oracle.LockFree])
 	}
+}
+
+func cloneOperations(ops []result.Operation) []result.Operation {
+	ops = slices.Clone(ops)
+	for i := range ops {
+		ops[i].Histogram = slices.Clone(ops[i].Histogram)
+	}
+	return ops
 }
 
 // test searches until the operations that are left all survive the claim.
@@ -195,8 +205,7 @@ func (k *classifier) report(claims []oracle.Claim) result.Case {
 		return slices.Index(oracle.Claims(), a.Claim) - slices.Index(oracle.Claims(), b.Claim)
 	})
 	for op := range report.Operations {
-		// Costs under different claims, and under the witnesses' adversaries, do not add up.
-		report.Operations[op].Progress, report.Operations[op].Worst = k.class(op), 0
+		report.Operations[op].Progress = k.class(op)
 	}
 	return report
 }

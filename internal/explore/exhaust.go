@@ -64,7 +64,7 @@ func (x *exhaustion) run(m *mission) findings {
 	for _, cut := range x.cuts {
 		x.notes = append(x.notes, "Not exhaustive: "+string(cut)+".")
 	}
-	return findings{failure: x.failure, exhausted: x.failure == nil && !x.cutShort && x.cuts == nil && x.doubt == nil}
+	return findings{failure: x.failure, exhausted: x.failure == nil && !x.cutShort && x.cuts == nil && x.doubts == nil}
 }
 
 func (x *exhaustion) fillSlots(m *mission) {

@@ -31,7 +31,9 @@ type exploration struct {
 	// searches counts the searches begun, so that each has its own seeds.
 	searches uint64
 	batch
-	notes []string
+	// doubts lists the schedules that could not be judged.
+	doubts []harness.Finding
+	notes  []string
 }
 
 type ownRules struct {
@@ -124,29 +126,20 @@ func (e *exploration) name() string {
 type batch struct {
 	harness.Tally
 	digest uint64
-	// doubt is the first schedule that could not be judged.
-	doubt *specimen
 }
 
 func (b *batch) merge(later batch) {
 	b.Merge(later.Tally)
 	b.digest += later.digest
-	if b.doubt == nil {
-		b.doubt = later.doubt
-	}
 }
 
 // count adds a schedule to the digest. It returns a specimen if the search must stop for it.
 func (b *batch) count(index int, a *attempt, out *harness.Outcome) *specimen {
 	b.digest += rng.Mix(uint64(index), out.Digest)
-	switch {
-	case out.Kind == "" || out.Kind == result.Interrupted:
-	case out.Kind != result.StepCap && out.Kind != result.CheckBudget:
-		return keep(index, a, out)
-	case b.doubt == nil:
-		b.doubt = keep(index, a, out)
+	if out.Kind == "" || out.Kind == result.Interrupted {
+		return nil
 	}
-	return nil
+	return keep(index, a, out)
 }
 
 // guard returns a panic of f as an error.

@@ -1,7 +1,6 @@
 package explore
 
 import (
-	"cmp"
 	"context"
 
 	"github.com/chaos/chaos/internal/config"
@@ -40,7 +39,9 @@ func Probe(reset, body func()) (probed Probed) {
 	// Body may make thousands of calls, none of which counts as a completion.
 	e.budget = lastBudget / 2
 	found := e.search(e.mission(e.claims())).failure
-	switch found = cmp.Or(found, e.doubt); {
+	switch {
+	case e.doubts != nil:
+		return Probed{Kind: e.doubts[0].Kind, Reason: e.doubts[0].Doubt()}
 	case found == nil:
 		return probed
 	case found.Kind.Verdict() == oracle.Progress:

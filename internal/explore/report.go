@@ -41,9 +41,8 @@ func (e *exploration) shortfall() (result.Kind, string) {
 	if e.ctx.Err() != nil {
 		return result.Interrupted, "was interrupted after " + result.Plural(e.Schedules, "schedule")
 	}
-	if e.doubt != nil {
-		a := e.doubt.clone()
-		return e.doubt.Kind, e.runner(0).execute(&a, harness.Explain).Story.Reason
+	if e.doubts != nil {
+		return e.doubts[0].Kind, e.doubts[0].Doubt()
 	}
 	if !e.reachedFailpoint() {
 		return result.NoFailpoint, "reached no failpoint, so nothing was tested"

@@ -16,6 +16,9 @@ const (
 	starvingSteps = 1 << 18
 )
 
+// maxDoubts is how many schedules may end unjudged. Such schedules are the slowest.
+const maxDoubts = 16
+
 // findings is how a search ended.
 type findings struct {
 	// failure is the lowest schedule that went wrong, if any.
@@ -30,7 +33,7 @@ func (e *exploration) search(m *mission) findings {
 	case config.Sweep:
 		return findings{failure: e.sweep(m)}
 	}
-	for next := 0; ; {
+	for next := 0; !e.hopeless(); {
 		suspect := e.scan(m, next)
 		if suspect == nil {
 			return findings{}
@@ -40,11 +43,19 @@ func (e *exploration) search(m *mission) findings {
 		}
 		next = suspect.index + 1
 	}
+	return findings{}
 }
+
+// hopeless reports whether so many schedules could not be judged that the search should stop.
+func (e *exploration) hopeless() bool { return len(e.doubts) >= maxDoubts }
 
 // verify returns the failure that a suspect proves to be. If it was only slow,
 // verify returns nil and gives later schedules the budget that it needed.
 func (e *exploration) verify(suspect *specimen) *specimen {
+	if suspect.Doubt() != "" {
+		e.doubts = append(e.doubts, suspect.Finding)
+		return nil
+	}
 	failure, budget := e.outlast(suspect)
 	if failure == nil {
 		e.budget = budget
@@ -71,9 +82,7 @@ func (e *exploration) outlast(s *specimen) (*specimen, int) {
 			return nil, a.Budget
 		case out.Kind == result.StepCap:
 			// The case's own cap hides whether the cost would have gone on growing.
-			if e.doubt == nil {
-				e.doubt = keep(s.index, &a, out)
-			}
+			e.doubts = append(e.doubts, out.Finding)
 			return nil, s.Budget
 		case !out.Budgeted || out.Kind.Verdict() == oracle.Inconclusive:
 			return keep(s.index, &a, out), a.Budget

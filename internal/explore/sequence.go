@@ -21,7 +21,7 @@ func (e *exploration) newSequence() *sequence {
 
 // mayGoOn reports whether another schedule is to run.
 func (s *sequence) mayGoOn() bool {
-	s.cutShort = s.failure != nil || s.ctx.Err() != nil || s.most > 0 && s.done >= s.most
+	s.cutShort = s.failure != nil || s.hopeless() || s.ctx.Err() != nil || s.most > 0 && s.done >= s.most
 	s.index = s.done
 	return !s.cutShort
 }

@@ -89,10 +89,11 @@ func (s *shrinker) pinned(a attempt) *specimen {
 	return pinned
 }
 
-// preferDeath turns a thread that the scheduler merely never came back to into a
-// dead one, if the case kills threads. That is the story that it asks about.
+// preferDeath turns a thread that merely never got to run again into a dead one,
+// if the search kills threads. That is the plainer story.
 func (s *shrinker) preferDeath() {
-	if s.best.Kind.Verdict() != oracle.Progress || s.best.Kind == result.Starvation || len(s.best.Strikes) > 0 {
+	if s.best.Kind.Verdict() != oracle.Progress || s.best.Kind == result.Starvation ||
+		slices.ContainsFunc(s.best.Strikes, func(s harness.Strike) bool { return !freezes(s) }) {
 		return
 	}
 	survey := s.best.clone()
@@ -106,7 +107,7 @@ func (s *shrinker) preferDeath() {
 	for _, moment := range slices.Backward(moments) {
 		if a := s.best.clone(); !tried[moment.Thread] {
 			tried[moment.Thread], a.Strikes = true, []harness.Strike{moment}
-			if killed := s.pinned(a); killed.Kind == s.best.Kind && len(killed.Strikes) > 0 {
+			if killed := s.pinned(a); killed.Kind == s.best.Kind && killed.Claim == s.best.Claim && slices.Equal(killed.Ops, s.best.Ops) && len(killed.Strikes) > 0 {
 				s.best = killed
 				return
 			}
@@ -147,6 +148,10 @@ func (s *shrinker) sameFailure(out *harness.Outcome) bool {
 	// A story of progress or of a leak keeps its operation, and the fault that explains it.
 	return (len(best.Ops) == 0 || slices.ContainsFunc(out.Ops, func(op int) bool { return slices.Contains(best.Ops, op) })) &&
 		(best.Kind == result.Starvation || !slices.ContainsFunc(best.fired, takesThread) || slices.ContainsFunc(out.Fired, takesThread))
+}
+
+func freezes(s harness.Strike) bool {
+	return s.Do == string(faults.Stall) || s.Do == string(harness.Solo)
 }
 
 func takesThread(s harness.Strike) bool {

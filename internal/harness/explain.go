@@ -152,10 +152,19 @@ func (x *Executor) plainReason(left leftovers) string {
 		return fmt.Sprintf("leaks: %s unfreed at the end%s%s", result.Plural(f.cost, "node"), never, x.afterLosses(anonymous))
 	case result.GoroutineLeak:
 		return fmt.Sprintf("leaks %s, one at %s", result.Plural(len(f.threads), "goroutine"), lineText(position(f.threads[0])))
-	case result.StepCap:
-		return fmt.Sprintf("reaches the cap of %d steps in one schedule; raise steps", f.limit)
 	}
-	return "has a history that is too hard to check; use fewer threads or operations"
+	return f.Doubt()
+}
+
+// Doubt says why a schedule could not be judged, if it ran into a limit of the engine's.
+func (f Finding) Doubt() string {
+	switch {
+	case f.Kind == result.StepCap && f.limit > 0:
+		return fmt.Sprintf("reaches the cap of %d steps in one schedule; raise steps", f.limit)
+	case f.Kind == result.CheckBudget:
+		return "has a history that is too hard to check; use fewer threads or operations"
+	}
+	return ""
 }
 
 func (x *Executor) name(t *sched.Thread) string {
