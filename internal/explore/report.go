@@ -47,9 +47,8 @@ func (e *exploration) shortfall() (result.Kind, string) {
 	if !e.reachedFailpoint() {
 		return result.NoFailpoint, "reached no failpoint, so nothing was tested"
 	}
-	for i, fault := range e.faultCounts() {
-		given := len(e.Settings.Faults)
-		if fault.Count == 0 && (i < given || acts(e.Settings.Armed[i-given])) {
+	for _, fault := range e.faultCounts() {
+		if fault.Count == 0 {
 			return result.FaultNeverFired, fmt.Sprintf("never met the fault %q, so that was not tested", fault.Name)
 		}
 	}
@@ -103,13 +102,15 @@ func (e *exploration) failpoints() (list []result.Failpoint) {
 	return list
 }
 
-// faultCounts covers the case's faults, then its armed failpoints.
+// faultCounts covers the case's faults, then the armed failpoints that are not off.
 func (e *exploration) faultCounts() (counts []result.Count) {
 	for i, fault := range e.Settings.Faults {
 		counts = append(counts, result.Count{Name: FaultName(fault), Count: e.Fired[i]})
 	}
 	for i, armed := range e.Settings.Armed {
-		counts = append(counts, result.Count{Name: armed.Name + "=" + armed.Source, Count: e.Fired[len(e.config.Rules)+i]})
+		if acts(armed) {
+			counts = append(counts, result.Count{Name: armed.Name + "=" + armed.Source, Count: e.Fired[len(e.config.Rules)+i]})
+		}
 	}
 	return counts
 }
