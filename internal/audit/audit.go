@@ -56,7 +56,11 @@ type auditor struct {
 
 // Run audits a package.
 func Run(ctx context.Context, r Request) (result.Case, error) {
-	a, err := load(ctx, r)
+	dir, pattern, err := locate(r.Dir, r.Package)
+	if err != nil {
+		return result.Case{}, err
+	}
+	a, err := load(ctx, dir, pattern, r)
 	if err != nil {
 		return result.Case{}, err
 	}
@@ -73,8 +77,8 @@ func Run(ctx context.Context, r Request) (result.Case, error) {
 	if err != nil {
 		return report, err
 	}
-	if report.Kind == result.NotLinearizable && found.Script == nil {
-		report.Notes = append(report.Notes, a.hints(report, found)...)
+	if report.Kind == result.NotLinearizable && found.Script == nil && found.HoldsItems() && !a.spurious() && blamesRefusal(report.Failure.Trace) {
+		report.Notes = append(report.Notes, "If a call may fail just because it meets another, say --spurious.")
 	}
 	for _, name := range terms.Names() {
 		if terms.Owner(name, []string{a.target.Subject}) == "" {
@@ -88,25 +92,18 @@ func Run(ctx context.Context, r Request) (result.Case, error) {
 	return report, err
 }
 
-// hints names the flags that would excuse a failure, for a user who meant that.
-func (a *auditor) hints(report result.Case, found *probe.Finding) (hints []string) {
-	trace := report.Failure.Trace
-	if trace == nil || len(trace.Conflict) == 0 || a.spurious() {
-		return nil
+// blamesRefusal reports whether what cannot be explained is a thread's "empty" or "full".
+func blamesRefusal(trace *result.Trace) bool {
+	if trace == nil || len(trace.Conflict) == 0 {
+		return false
 	}
-	if blamed := trace.Calls[trace.Conflict[len(trace.Conflict)-1]]; !blamed.Drain && strings.HasSuffix(blamed.Result, "false") && found.HoldsItems() {
-		hints = append(hints, "If a call may fail just because it meets another, say --spurious.")
-	}
-	return hints
+	blamed := trace.Calls[trace.Conflict[len(trace.Conflict)-1]]
+	return !blamed.Drain && strings.HasSuffix(blamed.Result, "false")
 }
 
 func (a *auditor) spurious() bool { return a.Spurious || a.target.Spurious != "" }
 
-func load(ctx context.Context, r Request) (_ *auditor, err error) {
-	dir, pattern, err := locate(r.Dir, r.Package)
-	if err != nil {
-		return nil, err
-	}
+func load(ctx context.Context, dir, pattern string, r Request) (_ *auditor, err error) {
 	a := &auditor{Request: r}
 	a.program, err = instrument.Load(ctx, instrument.Request{Dir: dir, Patterns: []string{pattern}, Tags: r.Tags + "," + portableTags})
 	if err != nil {
@@ -115,7 +112,7 @@ func load(ctx context.Context, r Request) (_ *auditor, err error) {
 	roots := a.program.Roots()
 	switch a.pkg = roots[0]; {
 	case len(roots) > 1:
-		return nil, exit.BadInputf("%s matches %d packages, and an audit takes one, such as %s", r.Package, len(roots), a.pkg.Path())
+		return nil, exit.BadInputf("%s matches %d packages, and an audit takes one, such as %s", pattern, len(roots), a.pkg.Path())
 	case !a.pkg.Instrumented():
 		return nil, exit.BadInputf("%s is part of Go or of chaos, and cannot be instrumented", a.pkg.Path())
 	case a.pkg.Name == "main":

@@ -20,16 +20,16 @@ import (
 // Replay runs a failure of an audit or a check again, on the code as it is now.
 func Replay(ctx context.Context, failure *result.Failure) (result.Case, error) {
 	origin := *failure.Origin
-	dir, pattern, err := findOrigin(ctx, failure)
+	dir, err := findOrigin(ctx, failure)
 	if err != nil {
 		return result.Case{}, err
 	}
 	if origin.Test != "" {
-		return replayCheck(ctx, dir, pattern, failure)
+		return replayCheck(ctx, dir, failure)
 	}
 	request := requestOf(origin.Flags)
-	request.Dir, request.Package, request.Seed, request.Settings = dir, pattern, &failure.Seed, failure.Settings
-	a, err := load(ctx, request)
+	request.Seed, request.Settings = &failure.Seed, failure.Settings
+	a, err := load(ctx, dir, origin.Package, request)
 	if err != nil {
 		return result.Case{}, err
 	}
@@ -42,7 +42,7 @@ func Replay(ctx context.Context, failure *result.Failure) (result.Case, error) {
 
 // findOrigin looks for a failure's package: in the current module, so that another
 // checkout can replay it, then beside the file, then where it was found.
-func findOrigin(ctx context.Context, failure *result.Failure) (dir, pattern string, err error) {
+func findOrigin(ctx context.Context, failure *result.Failure) (string, error) {
 	origin := failure.Origin
 	places := []string{"."}
 	if failure.File != "" {
@@ -53,23 +53,24 @@ func findOrigin(ctx context.Context, failure *result.Failure) (dir, pattern stri
 	}
 	for _, dir := range places {
 		if instrument.Provides(ctx, instrument.Request{Dir: dir, Tags: origin.Flags["tags"]}, origin.Package) {
-			return dir, origin.Package, nil
+			return dir, nil
 		}
 	}
 	if last := places[len(places)-1]; last == origin.Dir {
-		return last, origin.Package, nil // loading it says what is wrong
+		return last, nil // loading it says what is wrong
 	}
-	return "", "", exit.BadInputf("the package %s is not to be found from here, and the folder %q is gone; "+
+	return "", exit.BadInputf("the package %s is not to be found from here, and the folder %q is gone; "+
 		"run this inside a module that has it", origin.Package, origin.Dir)
 }
 
-func replayCheck(ctx context.Context, dir, pattern string, failure *result.Failure) (result.Case, error) {
-	suites, err := buildSuites(ctx, SuiteRequest{Dir: dir, Packages: []string{pattern}, BuildFlags: buildFlagsOf(failure.Origin.Flags)})
+func replayCheck(ctx context.Context, dir string, failure *result.Failure) (result.Case, error) {
+	origin := failure.Origin
+	suites, err := buildSuites(ctx, SuiteRequest{Dir: dir, Packages: []string{origin.Package}, BuildFlags: buildFlagsOf(origin.Flags)})
 	if err != nil {
 		return result.Case{}, err
 	}
 	test := suites[0]
-	test.Name = failure.Origin.Test
+	test.Name = origin.Test
 	l, err := test.supervise(ctx, worker.Job{Replay: failure})
 	if err != nil {
 		return result.Case{}, err

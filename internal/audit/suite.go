@@ -109,7 +109,6 @@ func flagsOf(buildFlags []string) map[string]string {
 	return flags
 }
 
-// A failure file may come from anyone, so it never names a flag that runs a program.
 func buildFlagsOf(flags map[string]string) []string {
 	var buildFlags []string
 	for _, name := range []string{"race", "tags"} {
