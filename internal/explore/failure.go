@@ -20,11 +20,13 @@ func (e *exploration) failure(m *mission, found *specimen) *result.Failure {
 	// A failure that has been found is told in full, even after an interrupt.
 	defer func(interrupted func() bool) { r.Interrupted = interrupted }(r.Interrupted)
 	r.Interrupted = nil
-	if again := found.clone(); repeats(found, r.execute(&again, harness.Try)) && found.Kind.Verdict() != oracle.Inconclusive {
+	again := found.clone()
+	out := r.execute(&again, harness.Try)
+	if found.switches = out.Switches; repeats(found, out) && found.Kind.Verdict() != oracle.Inconclusive {
 		shrunk = e.shrink(m, found)
 	}
 	told := shrunk.clone()
-	out := r.execute(&told, harness.Explain)
+	out = r.execute(&told, harness.Explain)
 	f := e.describe(keep(found.index, &told, out), out)
 	f.Original = found.size()
 	if !repeats(shrunk, out) {

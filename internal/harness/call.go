@@ -95,7 +95,7 @@ func (x *Executor) close(l *lane, answer oracle.Result, excused bool) {
 	if x.Mode == Search {
 		x.tally.call(l)
 	}
-	l.op, l.record, l.level = nil, -1, unjudged
+	l.op, l.record, l.level, l.contends = nil, -1, unjudged, false
 	x.progressed()
 }
 

@@ -16,7 +16,9 @@ func (d *director) Used(t *sched.Thread, object *sched.Finalizable) { (*Executor
 
 func (d *director) Idle() {
 	x := (*Executor)(d)
-	if x.look(); !x.rearranged && !x.run.Stopped() {
+	x.rearranged = false
+	x.account()
+	if x.checkInvariant(); !x.rearranged && !x.run.Stopped() {
 		x.standstill(false)
 	}
 }
@@ -31,7 +33,9 @@ func (d *director) Choose(_ *sched.Thread, n int) int {
 
 func (d *director) Pick(ready []*sched.Thread) *sched.Thread {
 	x := (*Executor)(d)
-	if x.look(); x.rearranged || x.run.Stopped() {
+	x.rearranged = false
+	x.account()
+	if x.checkInvariant(); x.rearranged || x.run.Stopped() {
 		return nil
 	}
 	t := ready[0]
@@ -57,10 +61,8 @@ func (d *director) Pick(ready []*sched.Thread) *sched.Thread {
 	return t
 }
 
-// look judges what has happened since the last pick.
-func (x *Executor) look() {
-	x.rearranged = false
-	if x.account(); x.invariant != nil {
+func (x *Executor) checkInvariant() {
+	if x.invariant != nil {
 		x.demand(x.run.Last, result.Invariant, x.invariant)
 	}
 }

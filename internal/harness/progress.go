@@ -50,9 +50,10 @@ type meter struct {
 	fair      bool
 	// restless forbids dozing, after a doze has hidden what the threads would do.
 	restless bool
-	// stepper took the latest step, and alone counts its steps in a row.
+	// stepper took the latest step.
 	stepper *lane
-	alone   int
+	// alone counts an obstruction-free call's steps in a row.
+	alone int
 	// solo is the thread that runs while the others are frozen.
 	solo *lane
 	// largest is the greatest size at which a call has begun.
@@ -64,6 +65,10 @@ type meter struct {
 // gauge counts the steps of one call.
 type gauge struct {
 	level level
+	// contends says that the call is lock-free and never has to wait.
+	contends bool
+	// aloneUntil is the number of an obstruction-free call's latest step.
+	aloneUntil int
 	// limit is what the claim allows, and budgeted says that no bound states it.
 	limit    int
 	budgeted bool
@@ -102,6 +107,7 @@ func (x *Executor) startGauge(l *lane) {
 		size := x.size()
 		x.largest = max(x.largest, size)
 		x.setLimit(l, size, 0)
+		l.contends, l.worstLimit = l.level == lockFree && !l.op.Signature.Waits, l.limit
 	}
 }
 
@@ -133,30 +139,49 @@ func (x *Executor) account() {
 	if len(x.out.Trail) < maxTrail {
 		x.out.Trail = append(x.out.Trail, uint32(x.run.Digest>>32))
 	}
-	if l != x.stepper {
-		if x.stepper != nil && x.stepper.ID != 0 && l.ID != 0 {
-			x.out.Switches++
-		}
-		x.stepper, x.alone = l, 0
-	}
+	// This runs for every step of a search, so it avoids branches that are hard to predict.
+	idle := l.idle
 	if l.epoch != x.epoch {
-		l.epoch, l.idle = x.epoch, 0
+		idle = 0
 	}
+	l.epoch, l.idle = x.epoch, idle+1
 	x.idle++
-	x.alone++
-	l.idle++
-	if l.level > blocking {
+	if l.contends {
+		x.contended++
+		if l.worst = max(l.worst, x.contended); x.contended > l.limit {
+			x.contend(l)
+		}
+	} else if l.level > blocking {
 		x.charge(l)
 	}
-	if x.recorder != nil {
-		x.path.add(l.Thread)
+	if x.Mode > Search {
+		x.follow(l)
 	}
 	if l.Laps > 0 || x.timedStalls || x.idle*unfairShare > x.Budget || x.counted >= x.stepCap || x.counted%interruptStride == 0 {
 		x.watch(l)
 	}
 }
 
-// charge holds the latest step against the claim of its call.
+// follow notes what only shrinking and traces need to know of a step.
+func (x *Executor) follow(l *lane) {
+	if x.stepper != nil && x.stepper != l && x.stepper.ID != 0 && l.ID != 0 {
+		x.out.Switches++
+	}
+	if x.stepper = l; x.recorder != nil {
+		x.path.add(l.Thread)
+	}
+}
+
+// contend judges a lock-free call in whose step the count has passed its limit.
+func (x *Executor) contend(l *lane) {
+	// The steps may be those of a later call, on a larger structure.
+	x.setLimit(l, x.largest, 0)
+	if l.worstLimit = l.limit; x.contended > l.limit {
+		x.exceeded(l, x.contended)
+	}
+}
+
+// charge holds the latest step against any other claim.
 func (x *Executor) charge(l *lane) {
 	var cost int
 	switch {
@@ -165,18 +190,15 @@ func (x *Executor) charge(l *lane) {
 			l.beaten++
 		}
 	case l.level == obstructionFree:
-		if cost = x.alone; cost == 1 {
+		if l.aloneUntil != x.counted-1 || x.alone == 0 {
+			x.alone = 0
 			x.setLimit(l, x.size(), l.Steps-1)
 		}
-	case l.op.Signature.Waits:
+		x.alone++
+		cost, l.aloneUntil = x.alone, x.counted
+	default:
 		// The others are not to blame for the steps of a call that may be waiting.
 		cost = l.idle
-	default:
-		x.contended++
-		if cost = x.contended; cost > l.limit {
-			// The steps may be those of a later call, on a larger structure.
-			x.setLimit(l, x.largest, 0)
-		}
 	}
 	if cost > l.worst {
 		l.worst, l.worstLimit = cost, l.limit
@@ -192,10 +214,9 @@ func (x *Executor) exceeded(l *lane, cost int) {
 	switch {
 	case l.level == waitFree && 2*l.idle < cost:
 		f.Kind = result.Starvation
-	case l.level == lockFree && !l.op.Signature.Waits:
+	case l.contends:
 		culprits = slices.DeleteFunc(slices.Clone(x.lanes), func(other *lane) bool {
-			return other.level != lockFree || other.State != sched.Live || other.epoch != x.epoch ||
-				other.op.Signature.Waits || 2*x.env.Threads*other.idle < cost
+			return !other.contends || other.State != sched.Live || other.epoch != x.epoch || 2*x.env.Threads*other.idle < cost
 		})
 	}
 	x.refute(f, culprits)

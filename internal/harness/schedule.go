@@ -85,7 +85,7 @@ type Outcome struct {
 	Finding
 	Digest uint64
 	Steps  int
-	// Switches counts the times that one thread's step followed another's.
+	// Switches counts the times that one thread's step followed another's, from Try on.
 	Switches int
 	// Trail holds a little of the digest after each step.
 	Trail []uint32

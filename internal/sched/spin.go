@@ -2,6 +2,9 @@ package sched
 
 import "unsafe"
 
+// unsuspected is how many steps an operation takes before it is watched. Most end sooner.
+const unsuspected = 12
+
 // spin recognises a thread that repeats itself on unchanged memory, by Brent's
 // cycle detection over its steps. That is a suspicion and no verdict: a loop
 // that counts down to a timeout looks the same.

@@ -41,7 +41,9 @@ func Step(label string, kind Kind, addr unsafe.Pointer) *Thread {
 	t.Footprint = Footprint{Passed: t.Site, Touched: addr, Called: t.Steps == 1}
 	t.Site.Hits += r.Weight
 	r.Note(t.Site.hash + uint64(t.ID))
-	t.follow(t.Site, addr, r.Memory)
+	if t.Steps > unsuspected {
+		t.follow(t.Site, addr, r.Memory)
+	}
 	r.clock.now += r.Tick
 	if t.Laps >= patientLaps {
 		r.clock.hurry(r.Tick, t.Laps)
