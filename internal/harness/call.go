@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"github.com/chaos/chaos/internal/atom"
 	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/sched"
 	"github.com/chaos/chaos/internal/workload"
@@ -38,7 +39,7 @@ func (x *Executor) call(l *lane, c workload.Call) oracle.Result {
 	}
 	args := subject.Call{Thread: l.ID, Key: c.Key, Value: c.Value}
 	answer, excused := op.Do(x.object, args), false
-	if answer.Failed() && x.Subject.Spurious && op.Signature.Tries {
+	if x.Subject.Spurious && op.Signature.Tries && answer.Failed() {
 		answer, excused = x.retry(l, args, answer)
 	}
 	if l.unopened {
@@ -71,9 +72,10 @@ func (x *Executor) open(l *lane) {
 	}
 	l.record = len(x.history)
 	start := x.now()
-	x.history = append(x.history, oracle.Record{
-		Thread: l.ID, Op: l.op.ModelOp, Args: l.call.Args, Start: start, Hint: start, Pending: true,
-	})
+	// Filling the record in place saves copying it.
+	x.history = append(x.history, oracle.Record{})
+	r := &x.history[l.record]
+	r.Thread, r.Op, r.Args, r.Start, r.Hint, r.Pending = l.ID, l.op.ModelOp, l.call.Args, start, start, true
 	if x.recorder != nil {
 		x.traced = append(x.traced, l.traced)
 	}
@@ -81,10 +83,7 @@ func (x *Executor) open(l *lane) {
 
 func (x *Executor) close(l *lane, answer oracle.Result, excused bool) {
 	l.Returned = true
-	x.run.Note(uint64(l.call.Key)<<48 + uint64(l.call.Value)<<24 + uint64(answer.Value()))
-	if answer.Failed() {
-		x.run.Note(1)
-	}
+	x.run.Note(uint64(l.call.Key)<<48 + uint64(l.call.Value)<<24 + uint64(answer.Value())<<1 + uint64(atom.FlagOf(answer.Failed())))
 	if l.record >= 0 {
 		record := x.answer(l, answer)
 		record.Excused = excused

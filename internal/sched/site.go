@@ -43,13 +43,13 @@ type Op struct {
 // NewOp returns an operation with no failpoints yet.
 func NewOp(name string) *Op { return &Op{Name: name, byLabel: map[string]*Site{}} }
 
-func (o *Op) site(label string, kind Kind) *Site {
-	text := unsafe.StringData(label)
-	slot := &o.recent[uint64(uintptr(unsafe.Pointer(text)))*0x9e3779b97f4a7c15>>56]
-	if s := *slot; s == nil || unsafe.StringData(s.Label) != text || len(s.Label) != len(label) {
-		*slot = o.find(label, kind)
-	}
-	return *slot
+func (o *Op) slot(label string) **Site {
+	return &o.recent[uint64(uintptr(unsafe.Pointer(unsafe.StringData(label))))*0x9e3779b97f4a7c15>>56]
+}
+
+// is reports whether the site has that very label, without comparing text.
+func (s *Site) is(label string) bool {
+	return s != nil && unsafe.StringData(s.Label) == unsafe.StringData(label) && len(s.Label) == len(label)
 }
 
 func (o *Op) find(label string, kind Kind) *Site {

@@ -38,7 +38,8 @@ func Step(label string, kind Kind, addr unsafe.Pointer) *Thread {
 	t.Steps++
 	t.Latest = r.Steps
 	t.iterations = 0
-	t.Footprint = Footprint{Passed: t.Site, Touched: addr, Called: t.Steps == 1}
+	t.Footprint = Footprint{}
+	t.Passed, t.Touched, t.Called = t.Site, addr, t.Steps == 1
 	t.Site.Hits += r.Weight
 	r.Note(t.Site.hash + uint64(t.ID))
 	if t.Steps > unsuspected {
@@ -93,7 +94,11 @@ func (t *Thread) arrive(label string, kind Kind, addr unsafe.Pointer) {
 	if r.over {
 		t.unwind()
 	}
-	t.Site, t.Kind, t.Addr = t.Op.site(label, kind), kind, addr
+	site := t.Op.slot(label)
+	if !(*site).is(label) {
+		*site = t.Op.find(label, kind)
+	}
+	t.Site, t.Kind, t.Addr = *site, kind, addr
 	t.Points++
 	if r.Armed {
 		r.director.Arrive(t)
