@@ -65,8 +65,8 @@ type TestFile struct {
 	Script []config.Call
 }
 
-const testComment = `// %s checks %s under the scheduler of chaos. Run it with "chaos test".
-// Under plain "go test", go.mod needs a replace line for %s.
+const testComment = `// %s checks %s. Run it with "chaos test". Under plain
+// "go test", go.mod needs a replace line for %s.
 `
 
 // Test returns the harness, as the probe read it, as an ordinary test.

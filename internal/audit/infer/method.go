@@ -183,6 +183,8 @@ func (s *search) bindResults(m *method, f *family, arity arity, element *codec) 
 			m.flag = i
 		case isError(t):
 			m.failure = i
+		case m.isReceiver(t):
+			m.Guessed = true // it may leave the receiver alone, as a persistent structure does
 		case !arity.yields || s.codecOf(t, 0) == nil:
 		case f == counters && s.codecOf(t, 0).kind != number:
 		case f == registers, len(m.values) == 0 && (f == counters || carries(t, element)):
@@ -195,6 +197,11 @@ func (s *search) bindResults(m *method, f *family, arity arity, element *codec) 
 		// It returns something else than was put in, such as an entry that holds it.
 		m.values[other], m.Guessed = s.codecOf(results.At(other).Type(), 0), true
 	}
+}
+
+func (m *method) isReceiver(t types.Type) bool {
+	result, receiver := namedOf(t), namedOf(m.fn.Signature().Recv().Type())
+	return result != nil && receiver != nil && result.Origin() == receiver.Origin()
 }
 
 // carries reports whether a result is an element, a pointer to one, or one in an interface.

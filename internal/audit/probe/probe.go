@@ -58,8 +58,8 @@ func (p Prober) findShape(index int) (*Finding, error) {
 		if err != nil {
 			return nil, err
 		}
-		if f.capacity == 1 && f.settled() && i == 0 && !last {
-			continue // one item shows no order
+		if i == 0 && !last && t.cramped(f) {
+			continue
 		}
 		if f.script != nil && !holdsItems(f.name) {
 			err = p.tooSmall(t, index, sizes[i+1:])
@@ -69,6 +69,15 @@ func (p Prober) findShape(index int) (*Finding, error) {
 		}
 		return t.finding(index, f, p.Plan.Roles), err
 	}
+}
+
+// cramped reports whether a structure keeps so many slots to itself that it holds
+// one item, which shows no order, or none.
+func (t *trial) cramped(f *fit) bool {
+	if f.settled() {
+		return f.capacity == 1
+	}
+	return holdsItems(f.name) && t.drain(1) == nil
 }
 
 func (p Prober) newTrial(index, size int) *trial {

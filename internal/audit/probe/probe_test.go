@@ -16,7 +16,7 @@ import (
 // box is a container whose conventions and faults can be chosen.
 type box struct {
 	items                                      []int
-	size, puts                                 int
+	size, puts, spare                          int
 	lifo, negated, waits, overwrites, panics   bool
 	losesTheTenth, unbounded, guessed, noFlags bool
 }
@@ -56,7 +56,7 @@ func probeBox(t *testing.T, b box, plan Plan, models ...string) (*Finding, error
 	harness, err := workload.Bind(subject.Spec[*box]{
 		New: func(env subject.Env) *box {
 			fresh := b
-			fresh.size = env.Options[SizeOption] - 1
+			fresh.size = env.Options[SizeOption] - 1 - b.spare
 			return &fresh
 		},
 		Ops: []subject.Op[*box]{
@@ -87,6 +87,11 @@ func TestConventionsAreLearnt(t *testing.T) {
 		Ops:   []Op{{"Put", Reading{As: "push", Flag: Negated}}, {"Get", Reading{As: "take", Flag: Plain, Value: Always}}},
 		Roles: []subject.Role{{Name: "producer", Ops: []string{"Put"}}, {Name: "consumer", Ops: []string{"Get"}, Max: 1}},
 	}, found)
+
+	found, err = probeBox(t, box{spare: 1}, Plan{}, Queue)
+	require.NoError(t, err)
+	assert.Equal(t, "Queue(2)", found.ModelCall())
+	assert.Nil(t, found.Script)
 
 	found, err = probeBox(t, box{unbounded: true, noFlags: true}, Plan{}, Queue, Stack)
 	require.NoError(t, err)
