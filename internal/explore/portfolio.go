@@ -15,8 +15,8 @@ var (
 	// portfolio lists each strategy as often as it is to be drawn.
 	portfolio = []string{
 		config.Random, config.Random, config.Lockstep, config.Starve, config.Starve,
-		config.POS, config.POS, config.POS, config.PCT, config.PCT, config.PCT, config.PCT,
-		strategy.Bursts, strategy.Bursts, strategy.Bursts, strategy.Bursts,
+		config.POS, config.POS, config.PCT, config.PCT, config.PCT, strategy.Bursts, strategy.Bursts,
+		strategy.Ambush, strategy.Ambush, strategy.Ambush, strategy.Ambush, strategy.Ambush,
 	}
 	// againstOne is the portfolio of a thread that has endless rivals.
 	againstOne = []string{config.Starve, config.Starve, config.Starve, config.Lockstep}

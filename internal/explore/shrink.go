@@ -19,7 +19,7 @@ const (
 	searchEffort = 150_000
 	// threadEffort is for a failure of two threads, which reads far better than one of three.
 	threadEffort = 1 << 20
-	// fewCalls is a size that is not worth new programs.
+	// fewCalls is a size that is worth little more effort.
 	fewCalls = 6
 	// runEffort is the cost of a run besides its steps.
 	runEffort = 30
@@ -52,7 +52,11 @@ func (e *exploration) shrink(m *mission, found *specimen) *specimen {
 	}
 	start := s.best
 	s.spend(guidedEffort+20*found.steps, s.followTurns)
-	s.spend(searchEffort, s.searchAfresh)
+	if size := s.best.size(); size.Threads > 2 || size.Ops > fewCalls {
+		s.spend(searchEffort, s.searchAfresh)
+	} else {
+		s.spend(searchEffort/8, s.searchAfresh)
+	}
 	if s.best.size().Threads > 2 {
 		s.spend(threadEffort, s.drawAfresh)
 	} else if s.best.size().Ops > fewCalls {
@@ -182,7 +186,7 @@ func (s *shrinker) followTurns() bool {
 	return false
 }
 
-var reschedulers = []string{strategy.Bursts, strategy.Bursts, config.PCT, config.PCT, config.POS}
+var reschedulers = []string{strategy.Ambush, strategy.Ambush, strategy.Bursts, config.PCT, config.POS}
 
 // searchAfresh gives the smaller programs new schedules, since the old turns may not suit them.
 func (s *shrinker) searchAfresh() bool {

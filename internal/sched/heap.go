@@ -1,6 +1,7 @@
 package sched
 
 import (
+	"slices"
 	"unsafe"
 
 	"github.com/chaos/chaos/internal/race"
@@ -63,16 +64,21 @@ type Heap struct {
 	blocks map[uintptr][]*Node
 }
 
-func (h *Heap) reset() {
-	clear(h.Nodes)
-	*h = Heap{Nodes: h.Nodes[:0], History: h.History[:0]}
+func (h *Heap) reset() { *h = Heap{Nodes: h.Nodes[:0], History: h.History[:0]} }
+
+// add lists a new node, in the record of an earlier schedule's if there is one.
+func (h *Heap) add(node Node) *Node {
+	last := len(h.Nodes)
+	if h.Nodes = slices.Grow(h.Nodes, 1)[:last+1]; h.Nodes[last] == nil {
+		h.Nodes[last] = new(Node)
+	}
+	if *h.Nodes[last] = node; last >= fewNodes {
+		h.index(h.Nodes[last:])
+	}
+	return h.Nodes[last]
 }
 
-func (h *Heap) add(n *Node) {
-	if h.Nodes = append(h.Nodes, n); len(h.Nodes) <= fewNodes {
-		return
-	}
-	unlisted := h.Nodes[len(h.Nodes)-1:]
+func (h *Heap) index(unlisted []*Node) {
 	if h.blocks == nil {
 		h.blocks, unlisted = map[uintptr][]*Node{}, h.Nodes
 	}
@@ -125,8 +131,7 @@ func (t *Thread) Allocated(base unsafe.Pointer, size uintptr, stable bool) {
 	h := &t.Run.Heap
 	n := h.Find(base)
 	if n == nil {
-		n = &Node{extent: extent{base, size}, Stable: stable}
-		h.add(n)
+		n = h.add(Node{extent: extent{base, size}, Stable: stable})
 	} else {
 		h.Reused++
 		if t.Run.Races {

@@ -37,8 +37,9 @@ type Setup struct {
 
 // The strategies that users cannot name.
 const (
-	// Bursts is part of the portfolio.
+	// Bursts and Ambush are part of the portfolio.
 	Bursts = "bursts"
+	Ambush = "ambush"
 	// Serial finishes the schedules that shrinking has cut short.
 	Serial = "serial"
 )
@@ -50,6 +51,8 @@ func New(name string) Strategy {
 		return new(random)
 	case Bursts:
 		return new(bursts)
+	case Ambush:
+		return new(ambush)
 	case Serial:
 		return new(serial)
 	case config.PCT:
