@@ -16,7 +16,11 @@ func (r *rewriter) functionName(e ast.Expr, head *ast.Ident, f *types.Func) stri
 	if !r.Standard(f.Pkg().Path()) {
 		return r.source(e)
 	}
-	if template, verb := replacementFor(f); template != "" {
+	template, verb := replacementFor(f)
+	if watched[fullName(f)] && r.checking() {
+		template = watcherOf(f)
+	}
+	if template != "" {
 		r.dropped[head] = !strings.Contains(template, "$0")
 		return r.expand(template, verb, e, r.source(e))
 	}

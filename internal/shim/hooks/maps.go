@@ -104,8 +104,21 @@ func (c *MapCursor[K, V]) Next() bool {
 	return false
 }
 
-// mapsLabel serves package maps, whose generic functions cannot be methods of At.
-const mapsLabel = "range@maps"
+// These labels serve package maps, whose generic functions cannot be methods of At.
+const (
+	mapsLabel = "range@maps"
+	mapsWrite = "write@maps"
+)
+
+// MapsClone is maps.Clone.
+func MapsClone[M ~map[K]V, K comparable, V any](m M) M { return maps.Clone(ReadMap(mapsLabel, m)) }
+
+// MapsCopy is maps.Copy.
+func MapsCopy[To ~map[K]V, From ~map[K]V, K comparable, V any](to To, from From) {
+	if len(ReadMap(mapsLabel, from)) > 0 {
+		maps.Copy(WriteMap(mapsWrite, to), from)
+	}
+}
 
 // MapsAll is maps.All.
 func MapsAll[M ~map[K]V, K comparable, V any](m M) iter.Seq2[K, V] {
@@ -133,7 +146,7 @@ func MapsValues[M ~map[K]V, K comparable, V any](m M) iter.Seq[V] {
 func MapsDeleteFunc[M ~map[K]V, K comparable, V any](m M, doomed func(K, V) bool) {
 	for key, value := range MapsAll(m) {
 		if doomed(key, value) {
-			OnMap("write@maps", m).Delete(key)
+			OnMap(mapsWrite, m).Delete(key)
 		}
 	}
 }

@@ -1,0 +1,65 @@
+package main
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"sync"
+)
+
+// shared is what two threads pass to the standard library.
+type shared struct {
+	s []int
+	m map[int]int
+}
+
+// expectConflict runs two functions together, with no lock and with one.
+func expectConflict[T any](name string, create func() T, first, second func(T)) {
+	expect(name, "race", func() any {
+		v := create()
+		return together(func() { first(v) }, func() { second(v) })
+	})
+	expect("locked "+name, "ok", func() any {
+		var mu sync.Mutex
+		v := create()
+		return together(func() { mu.Lock(); first(v); mu.Unlock() }, func() { mu.Lock(); second(v); mu.Unlock() })
+	})
+}
+
+func init() {
+	create := func() shared { return shared{append(make([]int, 0, 8), 3, 1, 2), map[int]int{1: 1}} }
+	write := func(v shared) { v.s[1], v.m[1] = 0, 0 }
+	read := func(v shared) { id(v.s[0] + v.m[0]) }
+	for name, reader := range map[string]func(shared){
+		"slices.Contains":     func(v shared) { _ = slices.Contains(v.s, 9) },
+		"slices.BinarySearch": func(v shared) { slices.BinarySearch(v.s, 9) },
+		"slices.Clone":        func(v shared) { _ = slices.Clone[[]int](v.s) },
+		"slices.Values":       func(v shared) { _ = slices.Collect(slices.Values(v.s)) },
+		"maps.Clone":          func(v shared) { _ = maps.Clone(v.m) },
+		"maps.Copy from":      func(v shared) { maps.Copy(map[int]int{}, v.m) },
+	} {
+		expectConflict(name, create, reader, write)
+		expect(name+" twice", "ok", func() any { v := create(); return twice(func() { reader(v) }) })
+	}
+	for name, writer := range map[string]func(shared){
+		"slices.Insert":     func(v shared) { _ = slices.Insert(v.s, 0, 9) },
+		"slices.Delete":     func(v shared) { _ = slices.Delete(v.s, 0, 1) },
+		"slices.DeleteFunc": func(v shared) { _ = slices.DeleteFunc(v.s, func(e int) bool { return e == 3 }) },
+		"slices.Reverse":    func(v shared) { slices.Reverse(v.s) },
+		"slices.Sort":       func(v shared) { slices.Sort(v.s) },
+		"maps.Copy to":      func(v shared) { maps.Copy(v.m, map[int]int{2: 2}) },
+	} {
+		expectConflict(name, create, writer, read)
+	}
+	expect("elements that package slices leaves alone", "ok", func() any {
+		v := create()
+		return together(func() { _ = slices.Index(v.s, 3) }, func() { _ = slices.Delete(slices.Insert(v.s, 1, 9), 1, 2) })
+	})
+	expect("results of package slices", "[1 3 4] 1 true 3 false 2", func() any {
+		s := slices.DeleteFunc([]int{4, 2, 3, 2, 1}, func(e int) bool { return e == 2 })
+		slices.Sort(s)
+		i, found := slices.BinarySearch(s, 3)
+		j, beyond := slices.BinarySearch(s, 5)
+		return fmt.Sprint(s, i, found, j, beyond, slices.Index(s, 4))
+	})
+}
