@@ -92,6 +92,12 @@ var unsynchronised = map[string]map[string]bool{
 	"strings.Builder":     words("Len Cap String"),
 }
 
+// generators lists the types whose every method writes a source of random numbers.
+var generators = words("math/rand.Rand math/rand/v2.Rand")
+
+// byteAccess matches the methods of encoding/binary that read or write a slice in place.
+var byteAccess = anyOf(`encoding/binary\.(little|big)Endian\.(Put)?Uint\d+`)
+
 // unwatched lists the methods of those types that read what some of the writers leave alone.
 var unwatched = words("container/list.List.Len bytes.Buffer.Cap bytes.Buffer.Available bytes.Buffer.AvailableBuffer")
 

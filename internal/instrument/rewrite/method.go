@@ -60,6 +60,7 @@ func (r *rewriter) method(e *ast.SelectorExpr, selection *types.Selection) strin
 	through := func(template, receiver string) string {
 		return r.replacing(e, e.X, r.expand(template, verbOf(f.Name()), e.Sel, receiver))
 	}
+	calledNow := r.called == e && (r.postponed == nil || r.postponed.Fun != e)
 	switch template := hookedReceiver(f); {
 	case template != "":
 		if path, pointer, ok := r.embedding(selection); ok {
@@ -70,14 +71,25 @@ func (r *rewriter) method(e *ast.SelectorExpr, selection *types.Selection) strin
 		return through(byValue[name], r.value(e.X))
 	case isDynamic(f) || printing.MatchString(name):
 		return r.dynamic(e, selection)
-	case unsynchronised[owner] != nil && !unwatched[name] && r.called == e && (r.postponed == nil || r.postponed.Fun != e):
-		return r.unsynchronised(e, selection, unsynchronised[owner][f.Name()])
+	case byteAccess.MatchString(name) && r.checking() && isByteOrder(r.typeOf(e.X)):
+		return through("$h.OnByteOrder($l, $0)", r.value(e.X))
+	case calledNow && generators[owner]:
+		return r.unsynchronised(e, selection, "Draw", "write")
+	case calledNow && unsynchronised[owner][f.Name()]:
+		return r.unsynchronised(e, selection, "Inspect", "read")
+	case calledNow && unsynchronised[owner] != nil && !unwatched[name]:
+		return r.unsynchronised(e, selection, "Modify", "write")
 	}
 	text := r.replacing(e, e.X, r.receiver(e.X, selection))
 	if f.Pkg() != nil && r.Standard(f.Pkg().Path()) {
 		return r.divert(diversionOf(name), name, e, text)
 	}
 	return text
+}
+
+func isByteOrder(t types.Type) bool {
+	path, _ := nameOf(t)
+	return path == "encoding/binary"
 }
 
 // hookedReceiver returns the template that replaces the receiver of a method, or "".
@@ -140,16 +152,12 @@ func (r *rewriter) dynamic(e *ast.SelectorExpr, selection *types.Selection) stri
 }
 
 // unsynchronised renders a call of a method that reads or writes its receiver with no lock.
-func (r *rewriter) unsynchronised(e *ast.SelectorExpr, selection *types.Selection, reads bool) string {
+func (r *rewriter) unsynchronised(e *ast.SelectorExpr, selection *types.Selection, hook, verb string) string {
 	path, pointer, ok := r.embedding(selection)
 	if !ok {
 		return r.replacing(e, e.X, r.receiver(e.X, selection))
 	}
-	hook := r.labelledHook("Modify", "write", e.Sel)
-	if reads {
-		hook = r.labelledHook("Inspect", "read", e.Sel)
-	}
-	text, _ := r.guarded(e.X, func(x ast.Expr) string { return r.pointerTo(x, path, pointer) }, hook)
+	text, _ := r.guarded(e.X, func(x ast.Expr) string { return r.pointerTo(x, path, pointer) }, r.labelledHook(hook, verb, e.Sel))
 	return r.replacing(e, e.X, "("+text+")")
 }
 

@@ -34,7 +34,11 @@ func Bound[F any](label, name string, method F) F {
 	if t == nil {
 		return method
 	}
-	switch hook := hookFor(label, name, *receivers.In(t.Run)).(type) {
+	receiver := *receivers.In(t.Run)
+	if name == "Write" {
+		feed(label, receiver)
+	}
+	switch hook := hookFor(label, name, receiver).(type) {
 	case untypedMethod:
 		return *(*F)(unsafe.Pointer(&hook.closure))
 	case F:

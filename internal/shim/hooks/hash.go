@@ -74,6 +74,7 @@ func OnHash(h *maphash.Hash) Hash {
 func (h Hash) layout() *hashState { return (*hashState)(unsafe.Pointer(h.Hash)) }
 
 func (h Hash) write(data []byte) {
+	Modify("write@maphash", h.Hash)
 	for s := h.layout(); len(data) > 0; {
 		if s.used == hashBlock {
 			s.state, s.used = stable.Bytes(s.state, s.buffer[:]), 0
@@ -100,6 +101,7 @@ func (h Hash) WriteByte(b byte) error {
 
 // Sum64 stands for the method.
 func (h Hash) Sum64() uint64 {
+	Inspect("read@maphash", h.Hash)
 	s := h.layout()
 	return stable.Bytes(s.state, s.buffer[:s.used])
 }

@@ -1,8 +1,14 @@
 package main
 
 import (
+	"encoding/binary"
 	"fmt"
+	"hash"
+	"hash/fnv"
+	"hash/maphash"
 	"maps"
+	"math/rand"
+	randv2 "math/rand/v2"
 	"slices"
 	"sync"
 )
@@ -61,5 +67,41 @@ func init() {
 		i, found := slices.BinarySearch(s, 3)
 		j, beyond := slices.BinarySearch(s, 5)
 		return fmt.Sprint(s, i, found, j, beyond, slices.Index(s, 4))
+	})
+}
+
+// lockedSource makes a rand.Rand safe to share.
+type lockedSource struct {
+	sync.Mutex
+	rand.Source
+}
+
+func (s *lockedSource) Int63() int64 {
+	s.Lock()
+	defer s.Unlock()
+	return s.Source.Int63()
+}
+
+func init() {
+	draw := func(r *rand.Rand) { r.Intn(2) }
+	expectConflict("generator", func() *rand.Rand { return rand.New(rand.NewSource(1)) }, draw, draw)
+	drawV2 := func(r *randv2.Rand) { r.IntN(2) }
+	expectConflict("generator of v2", func() *randv2.Rand { return randv2.New(randv2.NewPCG(1, 2)) }, drawV2, drawV2)
+	expect("generator on a locked source", "ok", func() any {
+		r := rand.New(&lockedSource{Source: rand.NewSource(1)})
+		return twice(func() { draw(r) })
+	})
+
+	feed := func(h hash.Hash32) { h.Write([]byte("key")) }
+	expectConflict("hasher", fnv.New32a, feed, feed)
+	expect("a hasher each", "ok", func() any { return twice(func() { feed(fnv.New32a()) }) })
+	expectConflict("maphash.Hash", func() *maphash.Hash { return new(maphash.Hash) },
+		func(h *maphash.Hash) { h.WriteString("key") }, func(h *maphash.Hash) { h.Sum64() })
+
+	expectConflict("byte order", func() []byte { return make([]byte, 8) },
+		func(b []byte) { binary.BigEndian.PutUint16(b[6:], 1) }, func(b []byte) { binary.NativeEndian.Uint64(b) })
+	expect("neighbouring words", "ok", func() any {
+		b := make([]byte, 8)
+		return together(func() { binary.LittleEndian.PutUint32(b, 1) }, func() { binary.LittleEndian.Uint32(b[4:]) })
 	})
 }
