@@ -87,6 +87,8 @@ func held(c *result.Case) string {
 		return "is safe and measures " + c.Progress + " in"
 	case c.Native || c.Claim == "":
 		return "is safe in"
+	case c.Claim == oracle.Blocking && slices.ContainsFunc(c.Penalties, func(p result.Penalty) bool { return p.Blocked > 0 }):
+		return "is safe, and stuck only behind a dead thread, in"
 	case c.Claim == oracle.Blocking:
 		return "is safe and never stuck in"
 	}

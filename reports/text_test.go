@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/reports"
 )
 
@@ -68,6 +69,14 @@ func TestText(t *testing.T) {
 		assert.NotEqual(t, plain, colored, name)
 		assert.Equal(t, plain, regexp.MustCompile("\x1b\\[[0-9;]*m").ReplaceAllString(colored, ""), "colour changes nothing else")
 	}
+}
+
+func TestAPassOwnsUpToBlockedThreads(t *testing.T) {
+	c := pass("counter/locked")
+	c.Claim, c.Penalties = oracle.Blocking, []result.Penalty{{Thread: 1, At: "read.load", InHand: 1}}
+	assert.Contains(t, text(t, resultOf(c), reports.TextOptions{}), "is safe and never stuck in")
+	c.Penalties[0].Blocked = 2
+	assert.Contains(t, text(t, resultOf(c), reports.TextOptions{}), "is safe, and stuck only behind a dead thread, in")
 }
 
 func TestTextFitsItsColumns(t *testing.T) {
