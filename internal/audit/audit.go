@@ -77,7 +77,7 @@ func Run(ctx context.Context, r Request) (result.Case, error) {
 	if err != nil {
 		return report, err
 	}
-	if report.Kind == result.NotLinearizable && found.Script == nil && found.HoldsItems() && !a.spurious() && blamesRefusal(report.Failure.Trace) {
+	if blamesRefusal(report) && found.Script == nil && found.HoldsItems() && !a.spurious() {
 		report.Notes = append(report.Notes, "If a call may fail just because it meets another, say --spurious.")
 	}
 	for _, name := range terms.Names() {
@@ -93,10 +93,11 @@ func Run(ctx context.Context, r Request) (result.Case, error) {
 }
 
 // blamesRefusal reports whether what cannot be explained is a thread's "empty" or "full".
-func blamesRefusal(trace *result.Trace) bool {
-	if trace == nil || len(trace.Conflict) == 0 {
+func blamesRefusal(report result.Case) bool {
+	if report.Kind != result.NotLinearizable || report.Failure.Trace == nil || len(report.Failure.Trace.Conflict) == 0 {
 		return false
 	}
+	trace := report.Failure.Trace
 	blamed := trace.Calls[trace.Conflict[len(trace.Conflict)-1]]
 	return !blamed.Drain && strings.HasSuffix(blamed.Result, "false")
 }
@@ -105,7 +106,9 @@ func (a *auditor) spurious() bool { return a.Spurious || a.target.Spurious != ""
 
 func load(ctx context.Context, dir, pattern string, r Request) (_ *auditor, err error) {
 	a := &auditor{Request: r}
-	a.program, err = instrument.Load(ctx, instrument.Request{Dir: dir, Patterns: []string{pattern}, Tags: r.Tags + "," + portableTags})
+	a.program, err = instrument.Load(ctx, instrument.Request{
+		Dir: dir, Patterns: []string{pattern}, Tags: r.Tags + "," + portableTags,
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -153,7 +156,8 @@ func locate(from, name string) (dir, pattern string, err error) {
 func (a *auditor) run(ctx context.Context, replay *result.Failure) (report result.Case, _ *probe.Finding, err error) {
 	harness, err := a.target.Harness(a.program.GoVersion(a.pkg))
 	if err != nil {
-		return report, nil, exit.BadInputf("%s cannot be called from a harness: %w; say how to make one with --new", a.target.Subject, err)
+		return report, nil, exit.BadInputf("%s cannot be called from a harness: %w; say how to make one with --new",
+			a.target.Subject, err)
 	}
 	a.program.Add(filepath.Join(a.pkg.Dir, harnessFile), harness)
 	a.program.Add(filepath.Join(a.pkg.Dir, mainFolder, "main.go"), fmt.Appendf(nil, mainSource, a.pkg.Path(), infer.Entry))

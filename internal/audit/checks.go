@@ -64,7 +64,8 @@ func runChecks(ctx context.Context, r relay.Request) (reply relay.Reply, err err
 	if len(saved) > 0 && len(reply.Outcomes) > 0 {
 		first := &reply.Outcomes[0]
 		first.Failed = true
-		first.Text += fmt.Sprintf("\nThe regression %s is of %s, which this test no longer checks; delete it.", saved[0].File, saved[0].Subject)
+		first.Text += fmt.Sprintf("\nThe regression %s is of %s, which this test no longer checks; delete it.",
+			saved[0].File, saved[0].Subject)
 	}
 	reply.Shortfall = fmt.Sprintf("%s was run again in an instrumented process, and there it did not reach this check (%v):\n%s",
 		c.Name, l.state, l.output.tail())
@@ -85,7 +86,10 @@ func instrumented(ctx context.Context, r relay.Request) (Test, error) {
 	if err != nil {
 		return Test{}, err
 	}
-	test := Test{Package: strings.TrimSuffix(info.Path, ".test"), Binary: r.Binary, Dir: r.Dir, From: r.Dir, Flags: map[string]string{}}
+	test := Test{
+		Package: strings.TrimSuffix(info.Path, ".test"), Binary: r.Binary, Dir: r.Dir, From: r.Dir,
+		Flags: map[string]string{},
+	}
 	var tags []string
 	for _, setting := range info.Settings {
 		switch setting.Key {

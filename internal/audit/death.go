@@ -100,7 +100,8 @@ func busy(stacks string) string {
 	var kept strings.Builder
 	for stack := range strings.SplitSeq(stacks, "\n\n") {
 		header, _, _ := strings.Cut(stack, "\n")
-		if !strings.Contains(header, "[coroutine") && (strings.Contains(stack, "/internal/sched.") || strings.Contains(stack, ".init")) {
+		underTest := strings.Contains(stack, "/internal/sched.") || strings.Contains(stack, ".init")
+		if underTest && !strings.Contains(header, "[coroutine") {
 			kept.WriteString(stack + "\n")
 		}
 	}

@@ -65,7 +65,9 @@ func findOrigin(ctx context.Context, failure *result.Failure) (string, error) {
 
 func replayCheck(ctx context.Context, dir string, failure *result.Failure) (result.Case, error) {
 	origin := failure.Origin
-	suites, err := buildSuites(ctx, SuiteRequest{Dir: dir, Packages: []string{origin.Package}, BuildFlags: buildFlagsOf(origin.Flags)})
+	suites, err := buildSuites(ctx, SuiteRequest{
+		Dir: dir, Packages: []string{origin.Package}, BuildFlags: buildFlagsOf(origin.Flags),
+	})
 	if err != nil {
 		return result.Case{}, err
 	}
@@ -101,7 +103,8 @@ func requestOf(flags map[string]string) Request {
 		return strings.FieldsFunc(flags[name], func(r rune) bool { return r == ',' })
 	}
 	r := Request{Spurious: flags["spurious"] == "true", Tags: flags["tags"]}
-	r.Type, r.New, r.Model, r.Roles, r.Skip = flags["type"], flags["new"], flags["model"], probe.Roles(flags["roles"]), list("skip")
+	r.Type, r.New, r.Model = flags["type"], flags["new"], flags["model"]
+	r.Roles, r.Skip = probe.Roles(flags["roles"]), list("skip")
 	r.Capacity, _ = strconv.Atoi(flags["capacity"]) // it is 0 if absent
 	r.Methods = map[string]string{}
 	for _, mapping := range list("method") {

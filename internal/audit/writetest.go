@@ -64,7 +64,8 @@ func packageIn(dir, fallback string) string {
 		if filepath.Ext(entry.Name()) != ".go" {
 			continue
 		}
-		if file, err := parser.ParseFile(token.NewFileSet(), filepath.Join(dir, entry.Name()), nil, parser.PackageClauseOnly); err == nil {
+		file, err := parser.ParseFile(token.NewFileSet(), filepath.Join(dir, entry.Name()), nil, parser.PackageClauseOnly)
+		if err == nil {
 			return strings.TrimSuffix(file.Name.Name, "_test")
 		}
 	}

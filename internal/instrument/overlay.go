@@ -1,6 +1,9 @@
 package instrument
 
-import "encoding/json"
+import (
+	"encoding/json"
+	"path/filepath"
+)
 
 // overlay says what the go command must see in place of each file.
 type overlay map[string]standIn
@@ -18,7 +21,7 @@ func (o overlay) save(c cache) (_ string, err error) {
 	replace := map[string]string{}
 	for path, file := range o {
 		if file.path == "" {
-			if file.path, err = c.file("text", file.text); err != nil {
+			if file.path, err = c.file(filepath.Base(path), file.text); err != nil {
 				return "", err
 			}
 		}

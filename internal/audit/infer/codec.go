@@ -45,7 +45,7 @@ var (
 	intCodec  = &codec{typ: intType}
 	errorType = types.Universe.Lookup("error").Type()
 
-	payloadNames = []string{"value", "val", "data", "item", "payload", "elem", "v", "param", "arg", "body", "msg", "n", "id", "key", "name"}
+	payloadNames = strings.Fields("value val data item payload elem v param arg body msg n id key name")
 	priorityName = regexp.MustCompile(`(?i)^(prio|priority|pri|score|rank|weight)$`)
 )
 
@@ -131,7 +131,8 @@ func (s *search) carriers(t *types.Struct, depth int) []field {
 	if len(fields) == 0 || s.wholeValues {
 		return fields
 	}
-	return append(fields[:1:1], slices.DeleteFunc(fields[1:], func(f field) bool { return !priorityName.MatchString(f.Name()) })...)
+	payload := fields[0]
+	return slices.DeleteFunc(fields, func(f field) bool { return f != payload && !priorityName.MatchString(f.Name()) })
 }
 
 // largest returns the largest number that the type can carry.
@@ -255,6 +256,14 @@ func count(b bool) int {
 		return 1
 	}
 	return 0
+}
+
+// flaws scores a choice by what speaks against it. Each flaw outweighs all after it.
+func flaws(worstFirst ...bool) (score int) {
+	for _, flaw := range worstFirst {
+		score = 2*score + count(flaw)
+	}
+	return score
 }
 
 func deref(t types.Type) types.Type {

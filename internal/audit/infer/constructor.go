@@ -3,11 +3,14 @@ package infer
 import (
 	"cmp"
 	"fmt"
+	"go/token"
 	"go/types"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/chaos/chaos/internal/audit/probe"
 )
 
 // constructor is a way to make the type.
@@ -73,7 +76,7 @@ func (s *search) zeroValue(named *types.Named) (*constructor, error) {
 	t := types.Type(named)
 	if named.TypeArgs().Len() == 0 {
 		var err error
-		if t, _, err = s.instantiate(named, named.TypeParams(), map[types.Type]types.Type{}); err != nil {
+		if t, _, err = s.instantiate(named, named.TypeParams(), bindings{}); err != nil {
 			return nil, err
 		}
 	}
@@ -134,7 +137,9 @@ func (s *search) setting(c *constructor, name string, t types.Type, content bool
 		if body == nil {
 			return nil
 		}
-		c.compares = c.compares || u.Params().Len() == 2 && u.Results().Len() == 1 && !equality.MatchString(name) && !hashing.MatchString(name)
+		if u.Params().Len() == 2 && u.Results().Len() == 1 && !equality.MatchString(name) && !hashing.MatchString(name) {
+			c.compares = true
+		}
 		return func(w *writer) string { return "func" + body(w) }
 	case *types.Slice, *types.Map:
 		return literal("nil")
@@ -178,13 +183,16 @@ func (s *search) bestConstructor(c *candidate) (*constructor, error) {
 	rank := func(fn *types.Func) int {
 		plain := fn.Name() == "New" || strings.EqualFold(fn.Name(), "New"+c.name)
 		sizing := sizingName.MatchString(fn.Name()) && fn.Signature().Params().Len() == 1
-		return 1000*count(!fn.Exported()) + 500*count(unsafeName.MatchString(fn.Name())) + 200*count(!sizing) + 100*count(!plain) + fn.Signature().Params().Len()
+		params := fn.Signature().Params().Len()
+		return flaws(!fn.Exported(), unsafeName.MatchString(fn.Name()), !sizing, !plain, params > 2, params > 1, params > 0)
 	}
 	var first error
 	for _, fn := range slices.SortedStableFunc(slices.Values(c.makers), func(a, b *types.Func) int { return rank(a) - rank(b) }) {
 		made, err := s.construct(fn, c.instance)
 		if err == nil {
-			made.others = names(slices.DeleteFunc(slices.Clone(c.makers), func(o *types.Func) bool { return o == fn || !o.Exported() }))
+			made.others = slices.DeleteFunc(names(c.makers), func(name string) bool {
+				return name == fn.Name() || !token.IsExported(name)
+			})
 			return made, nil
 		}
 		first = cmp.Or(first, err)
@@ -210,7 +218,7 @@ func (s *search) sizes(c *constructor, name string, f *family) []int {
 
 // sizeAs returns the size as an argument of an integer type.
 func (w *writer) sizeAs(t types.Type) string {
-	if _, err := strconv.Atoi(w.size); err == nil || len(w.size) == 1 {
+	if _, err := strconv.Atoi(w.size); err == nil || w.size == probe.SizeMark {
 		return w.size
 	}
 	return w.convert(t, intType, w.size)

@@ -5,9 +5,12 @@ import (
 	"go/types"
 )
 
+// bindings maps type parameters to their arguments.
+type bindings map[types.Type]types.Type
+
 // instantiate gives a generic type or function its type arguments: those that are
 // given, and otherwise the plainest that the constraints allow.
-func (s *search) instantiate(generic types.Type, params *types.TypeParamList, given map[types.Type]types.Type) (types.Type, []types.Type, error) {
+func (s *search) instantiate(generic types.Type, params *types.TypeParamList, given bindings) (types.Type, []types.Type, error) {
 	if params.Len() == 0 {
 		return generic, nil, nil
 	}
@@ -25,7 +28,7 @@ func (s *search) instantiate(generic types.Type, params *types.TypeParamList, gi
 	return instance, args, err
 }
 
-func (s *search) typeArgument(param *types.TypeParam, given map[types.Type]types.Type) types.Type {
+func (s *search) typeArgument(param *types.TypeParam, given bindings) types.Type {
 	constraint := param.Underlying().(*types.Interface)
 	if constraint.NumMethods() > 0 {
 		if made := s.implement(param.Constraint(), param, given); made != nil {
@@ -61,8 +64,8 @@ func terms(t types.Type) []types.Type {
 
 // bindResult maps a constructor's type parameters to the arguments with which the
 // user instantiated its result.
-func bindResult(result types.Type, wanted *types.Named) map[types.Type]types.Type {
-	given := map[types.Type]types.Type{}
+func bindResult(result types.Type, wanted *types.Named) bindings {
+	given := bindings{}
 	if named := namedOf(result); named != nil && wanted != nil && wanted.TypeArgs().Len() == named.TypeArgs().Len() {
 		for i := range wanted.TypeArgs().Len() {
 			given[named.TypeArgs().At(i)] = wanted.TypeArgs().At(i)

@@ -88,7 +88,10 @@ func (t *Target) Test(found *probe.Finding, file TestFile) ([]byte, error) {
 	if found.Roles != nil {
 		fields += "Roles: []" + api + ".Role{\n"
 		for _, role := range found.Roles {
-			fields += strings.Replace(fmt.Sprintf("{Name: %q, Ops: %#v, Max: %d},\n", role.Name, role.Ops, role.Max), ", Max: 0", "", 1)
+			if fields += fmt.Sprintf("{Name: %q, Ops: %#v", role.Name, role.Ops); role.Max > 0 {
+				fields += fmt.Sprint(", Max: ", role.Max)
+			}
+			fields += "},\n"
 		}
 		fields += "},\n"
 	}
@@ -99,8 +102,9 @@ func (t *Target) Test(found *probe.Finding, file TestFile) ([]byte, error) {
 	spec := w.spec(api, t.candidate.constructor, fields, ops)
 	body := fmt.Sprintf("%s.Check(t, %s%s)", api, spec, options)
 	if file.Script != nil {
-		body = fmt.Sprintf("spec := %s\n%s.Check(t, spec%s)\n\n// One thread alone gets these calls wrong.\n%[2]s.Check(t, spec, %[2]s.Program(%[4]q))",
-			spec, api, options, programText(file.Script))
+		body = fmt.Sprintf("spec := %s\n%s.Check(t, spec%s)\n\n", spec, api, options) +
+			"// One thread alone gets these calls wrong.\n" +
+			fmt.Sprintf("%s.Check(t, spec, %[1]s.Program(%q))", api, programText(file.Script))
 	}
 	name := "Test" + strings.ToUpper(t.Name[:1]) + t.Name[1:] + "UnderChaos"
 	function := fmt.Sprintf(testComment, name, t.Name, instrument.Module) +

@@ -88,6 +88,6 @@ func (s *search) vague(sh *shape, name string) bool {
 	case sh.family == sets && !sh.methods[0].Flagged:
 		return true
 	default:
-		return hinted != nil && !(hinted.holdsItems() && sh.family.holdsItems())
+		return hinted != nil && (!hinted.holdsItems() || !sh.family.holdsItems())
 	}
 }

@@ -62,6 +62,9 @@ func sameType(own, lead *codec) bool {
 	return own == nil || lead != nil && types.Identical(own.typ, lead.typ)
 }
 
+// open reports whether the name leaves it open which operation the method is.
+func (m *method) open() bool { return m.Readings[0].As != m.Readings[len(m.Readings)-1].As }
+
 func (m *method) yields() bool { return len(m.values) > 0 || m.out != nil }
 
 func (s *search) bindParams(m *method, f *family, arity arity) bool {

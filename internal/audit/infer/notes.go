@@ -29,7 +29,7 @@ func (t *Target) Notes(found *probe.Finding) []string {
 	if found.Roles != nil {
 		var roles []string
 		for _, role := range found.Roles {
-			who := "any number of " + strings.Replace(role.Name+"s", "thiefs", "thieves", 1) + " call "
+			who := "any " + role.Name + " calls "
 			if role.Max == 1 {
 				who = "one " + role.Name + " calls "
 			}

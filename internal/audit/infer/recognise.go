@@ -58,9 +58,8 @@ func (s *search) ranked(f *family, fns []*types.Func, lead *method, guessing boo
 		}
 	}
 	rank := func(m *method) int {
-		unsure := m.Readings[0].As != m.Readings[len(m.Readings)-1].As
 		indirect := lead != nil && m.op != "load" && m.op != "read"
-		return 16*count(m.timed) + 8*count(m.Guessed) + 4*count(indirect && !m.yields()) + 2*count(indirect) + count(unsure && f != dictionaries)
+		return flaws(m.timed, m.Guessed, indirect && !m.yields(), indirect, m.open() && f != dictionaries)
 	}
 	slices.SortStableFunc(found, func(a, b *method) int { return rank(a) - rank(b) })
 	return found

@@ -40,7 +40,8 @@ func (s *search) shapes(name string, methods []*types.Func) []*shape {
 	}
 	// A counter that can also be set is still a counter, whatever it is called.
 	rank := func(sh *shape) int {
-		return count(!sh.hinted && sh.family != deques && (sh.family != counters || !sh.increments())) + 2*count(sh.dwarfed(found))
+		evident := sh.hinted || sh.family == deques || sh.family == counters && sh.increments()
+		return flaws(sh.dwarfed(found), !evident)
 	}
 	first := slices.MinFunc(found, func(a, b *shape) int { return rank(a) - rank(b) })
 	return append([]*shape{first}, slices.DeleteFunc(found, func(sh *shape) bool { return sh == first || !sh.covers(first) })...)
@@ -108,9 +109,8 @@ func (s *search) accepts(sh *shape) bool {
 	}
 	ops, directed := map[string]bool{}, false
 	for _, m := range sh.methods {
-		open := m.Readings[0].As != m.Readings[len(m.Readings)-1].As
 		if !strings.HasPrefix(m.op, "peek") {
-			ops[spellings(m.Name)[1]], directed = true, directed || !open
+			ops[spellings(m.Name)[1]], directed = true, directed || !m.open()
 		}
 	}
 	return directed && len(ops) > 2

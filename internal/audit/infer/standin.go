@@ -30,7 +30,7 @@ func (s *standIn) codec() *codec {
 // implement returns a stand-in with the methods of an interface, or nil if their
 // meaning cannot be guessed. In their signatures it takes the place of self, and
 // other type parameters are replaced as given.
-func (s *search) implement(iface types.Type, self *types.TypeParam, given map[types.Type]types.Type) *standIn {
+func (s *search) implement(iface types.Type, self *types.TypeParam, given bindings) *standIn {
 	if known, ok := s.standIns[iface]; ok {
 		return known
 	}

@@ -147,8 +147,9 @@ func spelledAs(name string, names []string) bool {
 
 var (
 	// sizeQuery matches the methods that are rarely meant to be exact while others work.
-	sizeQuery = regexp.MustCompile(`(?i)^(is|get|approx)?(len|length|size|count|cap|capacity|empty|full|quantity|cardinality|free|available|remaining)$`)
-	prompt    = regexp.MustCompile(`^[Tt]ry|(?i:nowait|nonblocking)$`)
+	sizeQuery = regexp.MustCompile(`(?i)^(is|get|approx)?` +
+		`(len|length|size|count|cap|capacity|empty|full|quantity|cardinality|free|available|remaining)$`)
+	prompt = regexp.MustCompile(`^[Tt]ry|(?i:nowait|nonblocking)$`)
 )
 
 // orders lists what a container's names say about the order in which items leave.
