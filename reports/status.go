@@ -91,8 +91,19 @@ func held(c *result.Case) string {
 		return "is safe, and stuck only behind a dead thread, in"
 	case c.Claim == oracle.Blocking:
 		return "is safe and never stuck in"
+	case locksUntested(c):
+		return "takes locks, but with no kill or stall is safe and looks " + string(c.Claim) + " in"
 	}
 	return "is safe and " + string(c.Claim) + " in"
+}
+
+// locksUntested reports whether locks were taken and no fault stopped a thread, which
+// is what it takes to show that waiting for one breaks a claim. An obstruction-free
+// claim brings its own solo runs.
+func locksUntested(c *result.Case) bool {
+	return c.Claim != oracle.ObstructionFree &&
+		slices.ContainsFunc(c.Failpoints, func(f result.Failpoint) bool { return f.Kind == "lock" && f.Hits > 0 }) &&
+		!slices.ContainsFunc(c.Failpoints, func(f result.Failpoint) bool { return f.Kills+f.Stalls > 0 })
 }
 
 // searched says how much was searched.

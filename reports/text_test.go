@@ -79,6 +79,19 @@ func TestAPassOwnsUpToBlockedThreads(t *testing.T) {
 	assert.Contains(t, text(t, resultOf(c), reports.TextOptions{}), "is safe, and stuck only behind a dead thread, in")
 }
 
+func TestAPassOwnsUpToUntestedLocks(t *testing.T) {
+	for want, failpoints := range map[string][]result.Failpoint{
+		"a takes locks, but with no kill or stall is safe and looks lock-free": {{Kind: "lock", Hits: 9}},
+		"b is safe and lock-free": {{Kind: "lock", Hits: 9}, {Kind: "load", Hits: 9, Kills: 1}},
+		"c is safe and lock-free": {{Kind: "lock", Hits: 9, Stalls: 1}},
+		"d is safe and lock-free": {{Kind: "lock"}, {Kind: "CAS", Hits: 9}},
+	} {
+		c := pass(want[:1])
+		c.Failpoints = failpoints
+		assert.Contains(t, text(t, resultOf(c), reports.TextOptions{}), want)
+	}
+}
+
 func TestTextFitsItsColumns(t *testing.T) {
 	results := []*reports.Result{hostile(attack), hostile(strings.Repeat("x", 300)), hostile(strings.Repeat("ab ", 100))}
 	for _, threads := range []int{1, 2, 3, 4, 5, 6, 64, 256} {
