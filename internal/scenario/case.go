@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/config"
 	"github.com/chaos/chaos/internal/explore"
 	"github.com/chaos/chaos/internal/suggest"
@@ -43,7 +44,23 @@ func (c *Case) read() error {
 	if c.own.has("strategy") && !c.own.has("jitter") && !c.own.has("preemptions") {
 		SetStrategy(&c.Settings, c.Settings.Strategy)
 	}
+	if err := c.checkSweep(); err != nil {
+		return err
+	}
 	return c.checkWorkload()
+}
+
+// checkSweep refuses the keys that the file's own choice of a sweep would ignore.
+func (c *Case) checkSweep() error {
+	for i, fault := range c.Settings.Faults {
+		swept := c.Settings.Strategy == config.Sweep && (fault.Do == faults.Kill || fault.Do == faults.Stall)
+		for _, key := range []string{"chance", "times"} {
+			if swept && c.faultKeys[i].has(key) {
+				return problemAt(c.faultKeys[i][key].line, "%s has no effect: a sweep tries one %s per schedule, at every moment in turn", key, fault.Do)
+			}
+		}
+	}
+	return nil
 }
 
 // SetStrategy replaces the strategy, and drops the settings that only tune another.
