@@ -39,7 +39,8 @@ var functions = map[string]string{
 // watched holds the functions that are replaced only to check their accesses for races.
 var watched = words(`maps.Clone maps.Copy slices.All slices.BinarySearch slices.BinarySearchFunc slices.Clone
 	slices.Contains slices.ContainsFunc slices.Delete slices.DeleteFunc slices.Index slices.IndexFunc slices.Insert
-	slices.Reverse slices.Sort slices.Values`)
+	slices.Reverse slices.Sort slices.SortFunc slices.SortStableFunc slices.Values
+	sort.Ints sort.SearchInts sort.SearchStrings sort.Slice sort.SliceStable sort.Strings`)
 
 // watcherOf returns the template that replaces a watched function: slices.Sort gives SlicesSort.
 func watcherOf(f *types.Func) string {

@@ -112,16 +112,3 @@ func SlicesReverse[S ~[]E, E any](s S) {
 	accessAll(slicesWrite, sched.Write, s[(len(s)+1)/2:])
 	slices.Reverse(s)
 }
-
-// SlicesSort is slices.Sort.
-func SlicesSort[S ~[]E, E cmp.Ordered](s S) {
-	if sched.Current() == nil {
-		slices.Sort(s)
-		return
-	}
-	for i, e := range slices.Sorted(SlicesValues(s)) {
-		if cmp.Compare(s[i], e) != 0 {
-			Store(slicesWrite, &s[i], e)
-		}
-	}
-}

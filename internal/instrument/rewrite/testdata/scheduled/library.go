@@ -10,6 +10,7 @@ import (
 	"math/rand"
 	randv2 "math/rand/v2"
 	"slices"
+	"sort"
 	"sync"
 )
 
@@ -41,6 +42,8 @@ func init() {
 		"slices.BinarySearch": func(v shared) { slices.BinarySearch(v.s, 9) },
 		"slices.Clone":        func(v shared) { _ = slices.Clone[[]int](v.s) },
 		"slices.Values":       func(v shared) { _ = slices.Collect(slices.Values(v.s)) },
+		"sort.SearchInts":     func(v shared) { sort.SearchInts(v.s, 9) },
+		"sorting in order":    func(v shared) { sort.Ints(v.s[1:]) },
 		"maps.Clone":          func(v shared) { _ = maps.Clone(v.m) },
 		"maps.Copy from":      func(v shared) { maps.Copy(map[int]int{}, v.m) },
 	} {
@@ -48,12 +51,14 @@ func init() {
 		expect(name+" twice", "ok", func() any { v := create(); return twice(func() { reader(v) }) })
 	}
 	for name, writer := range map[string]func(shared){
-		"slices.Insert":     func(v shared) { _ = slices.Insert(v.s, 0, 9) },
-		"slices.Delete":     func(v shared) { _ = slices.Delete(v.s, 0, 1) },
-		"slices.DeleteFunc": func(v shared) { _ = slices.DeleteFunc(v.s, func(e int) bool { return e == 3 }) },
-		"slices.Reverse":    func(v shared) { slices.Reverse(v.s) },
-		"slices.Sort":       func(v shared) { slices.Sort(v.s) },
-		"maps.Copy to":      func(v shared) { maps.Copy(v.m, map[int]int{2: 2}) },
+		"slices.Insert":         func(v shared) { _ = slices.Insert(v.s, 0, 9) },
+		"slices.Delete":         func(v shared) { _ = slices.Delete(v.s, 0, 1) },
+		"slices.DeleteFunc":     func(v shared) { _ = slices.DeleteFunc(v.s, func(e int) bool { return e == 3 }) },
+		"slices.Reverse":        func(v shared) { slices.Reverse(v.s) },
+		"slices.Sort":           func(v shared) { slices.Sort(v.s) },
+		"sort.Slice":            func(v shared) { sort.Slice(v.s, func(i, j int) bool { return v.s[i] < v.s[j] }) },
+		"slices.SortStableFunc": func(v shared) { slices.SortStableFunc(v.s, func(a, b int) int { return a - b }) },
+		"maps.Copy to":          func(v shared) { maps.Copy(v.m, map[int]int{2: 2}) },
 	} {
 		expectConflict(name, create, writer, read)
 	}
