@@ -26,6 +26,9 @@ type usage struct {
 	assigned, addressed, captured bool
 	// leaked says that something which it points to may be written.
 	leaked bool
+	// bare says that it is declared with var and no value.
+	bare     bool
+	mentions int
 }
 
 func analyse(p Package) *unit {
@@ -36,9 +39,12 @@ func analyse(p Package) *unit {
 	for _, file := range p.Files {
 		u.findLinks(file)
 		ast.PreorderStack(file, nil, func(n ast.Node, stack []ast.Node) bool {
-			if id, ok := n.(*ast.Ident); ok {
-				if v, ok := p.Info.Uses[id].(*types.Var); ok && !v.IsField() {
-					u.noteUse(v, id, stack)
+			switch n := n.(type) {
+			case *ast.ValueSpec:
+				u.noteDeclaration(n)
+			case *ast.Ident:
+				if v, ok := p.Info.Uses[n].(*types.Var); ok && !v.IsField() {
+					u.noteUse(v, n, stack)
 				}
 			}
 			return true
@@ -54,8 +60,17 @@ func (u *unit) usageOf(v *types.Var) *usage {
 	return u.variables[v]
 }
 
+func (u *unit) noteDeclaration(spec *ast.ValueSpec) {
+	for _, name := range spec.Names {
+		if v, ok := u.Info.Defs[name].(*types.Var); ok {
+			u.usageOf(v).bare = len(spec.Values) == 0
+		}
+	}
+}
+
 func (u *unit) noteUse(v *types.Var, id *ast.Ident, stack []ast.Node) {
 	use, inLiteral := u.usageOf(v), false
+	use.mentions++
 	for _, n := range stack {
 		literal, ok := n.(*ast.FuncLit)
 		inLiteral = inLiteral || ok

@@ -2,6 +2,7 @@ package rewrite
 
 import (
 	"go/ast"
+	"go/token"
 	"go/types"
 	"strconv"
 
@@ -83,13 +84,31 @@ func (r *rewriter) conversion(e *ast.CallExpr) string {
 	operand := e.Args[0]
 	to, from := r.typeOf(e), r.typeOf(operand)
 	switch {
-	case !known(to) || !known(from) || r.late(e):
+	case !known(to) || !known(from):
+	case to == types.Typ[types.Uintptr] && isUnsafePointer(from) && r.locatesStack(operand):
+		return r.hook("StackAddress", r.source(e))
+	case r.late(e):
 	case isBasic(to, types.IsString) && is[*types.Slice](from):
 		return r.replacing(e, operand, r.passing(operand, r.labelledHook("ReadSlice", "read", e)))
 	case isUnsafePointer(to) && is[*types.Struct](pointee(from)) && types.Identical(from, types.NewPointer(pointee(from))):
 		return r.replacing(e, operand, r.hook("Erase", r.value(operand)))
 	}
 	return r.replacing(e, operand, r.value(operand))
+}
+
+// locatesStack reports whether e is unsafe.Pointer(&x) for a local variable that has no
+// value and no other use. Such an address can serve only to tell goroutines apart.
+func (r *rewriter) locatesStack(e ast.Expr) bool {
+	conversion, ok := ast.Unparen(e).(*ast.CallExpr)
+	if !ok || !r.isConversion(conversion) {
+		return false
+	}
+	address, ok := ast.Unparen(conversion.Args[0]).(*ast.UnaryExpr)
+	if !ok || address.Op != token.AND {
+		return false
+	}
+	v, ok := r.objectOf(address.X).(*types.Var)
+	return ok && !isPackageLevel(v) && r.usageOf(v).bare && r.usageOf(v).mentions == 1
 }
 
 func (r *rewriter) builtin(name string, e *ast.CallExpr) string {

@@ -64,3 +64,24 @@ func Key[K any](key K) K {
 	}
 	return key
 }
+
+// stacks holds the address that stands for each thread's stack.
+var stacks = sched.NewLocal[map[*sched.Thread]uintptr]()
+
+// StackAddress marks an address that serves as a goroutine's identity, such as
+// to pick a stripe. A thread gets one that follows from the seed.
+func StackAddress(address uintptr) uintptr {
+	const alignment = 64
+	t := inRun()
+	if t == nil {
+		return address
+	}
+	known := stacks.In(t.Run)
+	if *known == nil {
+		*known = map[*sched.Thread]uintptr{}
+	}
+	if (*known)[t] == 0 {
+		(*known)[t] = uintptr(Random()>>33)&^(alignment-1) | alignment
+	}
+	return (*known)[t]
+}

@@ -72,17 +72,23 @@ func counter() func() int {
 	return func() int { n++; return n }
 }
 
+func stackAddress() uintptr {
+	var marker byte
+	return uintptr(unsafe.Pointer(&marker))
+}
+
 // The test also requires that every process gives each of these the same digest.
 func init() {
 	registry.head.Store(&record{next: &record{}})
 	for name, draw := range map[string]func() any{
-		"math/rand":    func() any { return oldrand.Perm(9) },
-		"math/rand/v2": func() any { return rand.N(time.Hour) },
-		"crypto/rand":  func() any { b := make([]byte, 9); secure.Reader.Read(b); return fmt.Sprint(b, secure.Text()) },
-		"fastrand":     func() any { return fastrand() },
-		"maphash":      func() any { return maphash.Comparable(maphash.MakeSeed(), [2]any{new(int), "key"}) },
-		"zero hash":    func() any { var h maphash.Hash; h.WriteString("key"); return h.Sum64() },
-		"map order":    func() any { return slices.Collect(maps.Keys(map[int]int{1: 1, 2: 2, 3: 3})) },
+		"math/rand":     func() any { return oldrand.Perm(9) },
+		"math/rand/v2":  func() any { return rand.N(time.Hour) },
+		"crypto/rand":   func() any { b := make([]byte, 9); secure.Reader.Read(b); return fmt.Sprint(b, secure.Text()) },
+		"fastrand":      func() any { return fastrand() },
+		"maphash":       func() any { return maphash.Comparable(maphash.MakeSeed(), [2]any{new(int), "key"}) },
+		"zero hash":     func() any { var h maphash.Hash; h.WriteString("key"); return h.Sum64() },
+		"map order":     func() any { return slices.Collect(maps.Keys(map[int]int{1: 1, 2: 2, 3: 3})) },
+		"stack address": func() any { return stackAddress() },
 		"pointer keys": func() (order any) {
 			m := map[*record]int{}
 			for i := range 9 {
@@ -114,6 +120,12 @@ func init() {
 		expect(name, varies, draw)
 	}
 	expect("hash from initialisation", "true", func() any { return maphash.String(seed, "key") == initial })
+	expect("a thread keeps its stack address", "true", func() any { return stackAddress() == stackAddress() })
+	expect("an address that is followed", "7", func() any {
+		var pair [2]byte
+		pair[1] = 7
+		return *(*byte)(unsafe.Pointer(uintptr(unsafe.Pointer(&pair)) + 1))
+	})
 	expect("processors", "[4 4 4]", func() any { return []int{native.Shards, runtime.NumCPU(), runtime.GOMAXPROCS(0)} })
 	expect("a table for each processor", "ok", func() any {
 		table := make([]int, shards)
