@@ -5,6 +5,7 @@ import (
 	"go/token"
 	"go/types"
 	"strconv"
+	"strings"
 
 	"golang.org/x/tools/go/types/typeutil"
 )
@@ -26,6 +27,9 @@ func (r *rewriter) call(e *ast.CallExpr) string {
 			return r.builtin(name, e)
 		}
 		callee, _ := typeutil.Callee(r.Info, e).(*types.Func)
+		if text, ok := r.watchedCall(e, callee); ok {
+			return text
+		}
 		position := -1
 		return r.splice(e, func(child ast.Node) string {
 			if position++; position == 0 || callee == nil || callee.Pkg() == nil {
@@ -34,6 +38,34 @@ func (r *rewriter) call(e *ast.CallExpr) string {
 			return r.argument(callee, position-1, child.(ast.Expr))
 		})
 	})
+}
+
+// watchedCall renders a call of a watched function, if it is made at once and can take one more argument.
+func (r *rewriter) watchedCall(e *ast.CallExpr, callee *types.Func) (text string, ok bool) {
+	if callee == nil || !watched[fullName(callee)] || !r.checking() || r.postponed == e || !known(r.typeOf(e.Args[0])) {
+		return "", false
+	}
+	name := ast.Unparen(e.Fun)
+	switch instance := name.(type) {
+	case *ast.IndexExpr:
+		name = instance.X
+	case *ast.IndexListExpr:
+		name = instance.X
+	}
+	selector, ok := name.(*ast.SelectorExpr)
+	if !ok {
+		return "", false
+	}
+	r.dropped[selector.X.(*ast.Ident)] = true
+	return r.splice(e, func(child ast.Node) string {
+		switch child {
+		case e.Fun:
+			return strings.Replace(r.source(child), r.source(name), r.prefix+"."+watcherOf(callee), 1)
+		case e.Args[0]:
+			return r.label(verbOf(callee.Name()), e) + ", " + r.value(e.Args[0])
+		}
+		return r.value(child.(ast.Expr))
+	}), true
 }
 
 func (r *rewriter) nameInC(e ast.Expr) (name string, ok bool) {

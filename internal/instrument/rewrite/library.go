@@ -36,16 +36,16 @@ var functions = map[string]string{
 	"crypto/rand.Read": "$h.RandomRead($0)", "crypto/rand.Text": "$h.RandomText($0)",
 }
 
-// watched holds the functions that are replaced only to check their accesses for races.
+// watched holds the functions whose calls are checked for races. Their hooks take a label first.
 var watched = words(`maps.Clone maps.Copy slices.All slices.BinarySearch slices.BinarySearchFunc slices.Clone
 	slices.Contains slices.ContainsFunc slices.Delete slices.DeleteFunc slices.Index slices.IndexFunc slices.Insert
 	slices.Reverse slices.Sort slices.SortFunc slices.SortStableFunc slices.Values
 	sort.Ints sort.SearchInts sort.SearchStrings sort.Slice sort.SliceStable sort.Strings`)
 
-// watcherOf returns the template that replaces a watched function: slices.Sort gives SlicesSort.
+// watcherOf returns the name of the hook for a watched function: slices.Sort gives SlicesSort.
 func watcherOf(f *types.Func) string {
 	path := f.Pkg().Path()
-	return "$h." + strings.ToUpper(path[:1]) + path[1:] + f.Name()
+	return strings.ToUpper(path[:1]) + path[1:] + f.Name()
 }
 
 var atomicFunction = regexp.MustCompile(`^(Load|Store|Swap|Add|And|Or|CompareAndSwap)(\w+)$`)

@@ -16,11 +16,7 @@ func (r *rewriter) functionName(e ast.Expr, head *ast.Ident, f *types.Func) stri
 	if !r.Standard(f.Pkg().Path()) {
 		return r.source(e)
 	}
-	template, verb := replacementFor(f)
-	if watched[fullName(f)] && r.checking() {
-		template = watcherOf(f)
-	}
-	if template != "" {
+	if template, verb := replacementFor(f); template != "" {
 		r.dropped[head] = !strings.Contains(template, "$0")
 		return r.expand(template, verb, e, r.source(e))
 	}

@@ -106,7 +106,7 @@ func TestUnderTheScheduler(t *testing.T) {
 			}
 		}
 		for _, label := range labels {
-			assert.Regexp(t, `^[a-z]+@(\w+\.go:\d+(#\d+)?|maphash|maps|slices|sync)$`, label)
+			assert.Regexp(t, `^[a-z]+@(\w+\.go:\d+(#\d+)?|maphash|maps|sync)$`, label)
 		}
 		assert.Subset(t, labels, []string{"go@main.go:34", "wait@main.go:36"})
 	})

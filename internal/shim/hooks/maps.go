@@ -104,19 +104,18 @@ func (c *MapCursor[K, V]) Next() bool {
 	return false
 }
 
-// These labels serve package maps, whose generic functions cannot be methods of At.
-const (
-	mapsLabel = "range@maps"
-	mapsWrite = "write@maps"
-)
+// mapsLabel serves package maps, whose generic functions cannot be methods of At.
+const mapsLabel = "range@maps"
 
 // MapsClone is maps.Clone.
-func MapsClone[M ~map[K]V, K comparable, V any](m M) M { return maps.Clone(ReadMap(mapsLabel, m)) }
+func MapsClone[M ~map[K]V, K comparable, V any](label string, m M) M {
+	return maps.Clone(ReadMap(label, m))
+}
 
 // MapsCopy is maps.Copy.
-func MapsCopy[To ~map[K]V, From ~map[K]V, K comparable, V any](to To, from From) {
-	if len(ReadMap(mapsLabel, from)) > 0 {
-		maps.Copy(WriteMap(mapsWrite, to), from)
+func MapsCopy[To ~map[K]V, From ~map[K]V, K comparable, V any](label string, to To, from From) {
+	if len(ReadMap(label, from)) > 0 {
+		maps.Copy(WriteMap(label, to), from)
 	}
 }
 
@@ -146,7 +145,7 @@ func MapsValues[M ~map[K]V, K comparable, V any](m M) iter.Seq[V] {
 func MapsDeleteFunc[M ~map[K]V, K comparable, V any](m M, doomed func(K, V) bool) {
 	for key, value := range MapsAll(m) {
 		if doomed(key, value) {
-			OnMap(mapsWrite, m).Delete(key)
+			OnMap("write@maps", m).Delete(key)
 		}
 	}
 }

@@ -66,6 +66,17 @@ func init() {
 		v := create()
 		return together(func() { _ = slices.Index(v.s, 3) }, func() { _ = slices.Delete(slices.Insert(v.s, 1, 9), 1, 2) })
 	})
+	expect("other forms of call", "[true true] [3 2 1 1 2]", func() (result any) {
+		s, contains := []int{1, 2}, slices.Contains[[]int]
+		pair := func() ([]int, int) { return s, 2 }
+		found := []bool{contains(s, 1), slices.Contains(pair())}
+		s = (slices.Insert[[]int, int])(
+			s, 0,
+			[]int{3, 2, 1}...,
+		)
+		defer slices.Reverse(s)
+		return fmt.Sprint(found, s)
+	})
 	expect("results of package slices", "[1 3 4] 1 true 3 false 2", func() any {
 		s := slices.DeleteFunc([]int{4, 2, 3, 2, 1}, func(e int) bool { return e == 2 })
 		slices.Sort(s)
