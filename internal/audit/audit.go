@@ -10,6 +10,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/chaos/chaos/internal/audit/infer"
@@ -77,6 +78,9 @@ func Run(ctx context.Context, r Request) (result.Case, error) {
 	if err != nil {
 		return report, err
 	}
+	if report.Verdict == oracle.Pass && r.Capacity == 0 && found.Size > 1 && found.WaitsForRoom() {
+		report, found = a.runTight(ctx, report, found)
+	}
 	if blamesRefusal(report) && found.Script == nil && found.HoldsItems() && !a.spurious() {
 		report.Notes = append(report.Notes, "If a call may fail just because it meets another, say --spurious.")
 	}
@@ -90,6 +94,26 @@ func Run(ctx context.Context, r Request) (result.Case, error) {
 		err = a.writeTest(test, found, &report)
 	}
 	return report, err
+}
+
+// runTight audits a type that has passed once more, made with size 1. A lost
+// wake-up needs waiters on both sides at once, which takes a thread more than twice
+// the capacity. Only a violation counts, since the type need not work at that size.
+func (a *auditor) runTight(ctx context.Context, passed result.Case, found *probe.Finding) (result.Case, *probe.Finding) {
+	again, target := *a, *a.target
+	target.Plan.Shapes = slices.Clone(target.Plan.Shapes)
+	target.Plan.Shapes[found.Shape].Sizes = []int{1}
+	again.target, again.Capacity = &target, 1
+	again.origin.Flags = again.flags()
+	report, tight, err := again.run(ctx, nil)
+	switch {
+	case err != nil || tight == nil || tight.Script != nil:
+	case report.Verdict == oracle.Pass:
+		passed.Notes = append(passed.Notes, "It also passes when made with size 1.")
+	case report.Verdict != oracle.Inconclusive:
+		return report, tight
+	}
+	return passed, found
 }
 
 // blamesRefusal reports whether what cannot be explained is a thread's "empty" or "full".

@@ -49,6 +49,7 @@ var shapes = []struct {
 	{"treiber", "", "model: stack"},
 	{"spscring", "", "holds 3, made by NewBuffer(4)"},
 	{"mailbox", "", "Receive as take"},
+	{"onecond", result.Deadlock, "made by New(1)"},
 	{"handoff", "", "synchronous-queue"},
 	{"maxheap", "", "max-priority-queue"},
 	{"twoends", result.Panic, "model: deque"},

@@ -83,6 +83,8 @@ func TestShapes(t *testing.T) {
 		{source: "type Ring struct{} | func (*Ring) Write([]byte) | func (*Ring) WriteByte(byte) error | func (*Ring) ReadByte() (byte, error)",
 			want: "new(Ring) queue mpmc WriteByte=enqueue ReadByte=dequeue"},
 		{source: "type Stack struct{} | func (*Stack) Push(int) *Stack | func (*Stack) Pop() (int, bool)", want: "new(Stack) stack mpmc Push=enqueue? Pop=dequeue"},
+		{source: `import "time" | ` + queue + "func (*Queue) PopTimeout(time.Duration) (int, error)", request: Request{Methods: map[string]string{"PopTimeout": "dequeue"}},
+			want: "new(Queue) queue mpmc Push=enqueue Pop=dequeue PopTimeout=dequeue"},
 		{source: "type Mean struct{} | func (*Mean) Add(int) | func (*Mean) Get() int", want: "new(Mean) " + anyOrder + " mpmc Add=enqueue Get=dequeue"},
 		{source: `import "sync" | type M struct{ sync.Map } | func (*M) Put(string, int) | func (*M) Get(string) (int, bool)`,
 			want: "new(M) map mpmc Put=store Get=load"},

@@ -94,6 +94,8 @@ func (t *Target) leftOut(found *probe.Finding) string {
 		case !fn.Exported(), name == "Init" && t.candidate.constructor.setup != nil:
 			continue
 		case reason != "":
+		case slices.Contains(t.candidate.shapes[found.Shape].timed, name):
+			reason = "may time out at any moment; --method adds it, and lets every call fail spuriously"
 		case sizeQuery.MatchString(name):
 			reason = "a size need not be exact"
 		default:

@@ -16,6 +16,8 @@ type shape struct {
 	hinted bool
 	// guessed says that a leading method was picked by its signature alone.
 	guessed bool
+	// timed names the methods that are left out for taking a timeout.
+	timed []string
 }
 
 // shapes returns the families that the methods fit, likeliest first. After the
@@ -81,7 +83,12 @@ func (s *search) shape(f *family, name string, fns []*types.Func, guessing bool)
 	}
 	lead := sh.methods[0]
 	for _, fn := range fns {
-		if m := s.recognise(fn, f, lead); m != nil && sh.find(m.Name) == nil && !m.timed {
+		switch m := s.recognise(fn, f, lead); {
+		case m == nil || sh.find(m.Name) != nil:
+		case m.timed && s.request.Methods[m.Name] == "":
+			// It may time out whatever the state, and excusing that excuses the other methods too.
+			sh.timed = append(sh.timed, m.Name)
+		default:
 			sh.methods = append(sh.methods, m)
 		}
 	}

@@ -62,6 +62,11 @@ func holdsItems(model string) bool { return rowOf(model).sized != nil || model =
 // HoldsItems reports whether the model is a queue or one of its kin.
 func (f *Finding) HoldsItems() bool { return holdsItems(f.Model) }
 
+// WaitsForRoom reports whether some operation waits when the structure is full.
+func (f *Finding) WaitsForRoom() bool {
+	return f.Capacity > 0 && slices.ContainsFunc(f.Ops, func(op Op) bool { return op.As == "put" })
+}
+
 func makeModel(name string, capacity int) *oracle.Model {
 	row := rowOf(name)
 	if row.sized != nil {
