@@ -109,5 +109,6 @@ func TestUnderTheScheduler(t *testing.T) {
 			assert.Regexp(t, `^[a-z]+@(\w+\.go:\d+(#\d+)?|maphash|maps|sync)$`, label)
 		}
 		assert.Subset(t, labels, []string{"go@main.go:34", "wait@main.go:36"})
+		assert.Regexp(t, `\bsort@library\.go:\d+`, strings.Join(labels, " "))
 	})
 }
