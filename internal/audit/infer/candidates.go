@@ -205,7 +205,7 @@ func (c *candidate) contains(part *candidate) bool {
 
 func (s *search) describe(all []*candidate) string {
 	if len(all) == 0 {
-		return ": it declares no type with methods"
+		return ": it declares no type with methods. Functions can be checked from a test, with chaos.Check"
 	}
 	text := ":"
 	for _, c := range all {

@@ -37,6 +37,9 @@ func (t *Target) Notes(found *probe.Finding) []string {
 		}
 		notes = append(notes, fmt.Sprintf("roles (--roles %s): %s", t.Plan.Roles, strings.Join(roles, "; ")))
 	}
+	if found.Overflow != "" {
+		notes = append(notes, found.Overflow)
+	}
 	if t.Spurious != "" {
 		notes = append(notes, "calls may fail spuriously, since "+t.Spurious)
 	}

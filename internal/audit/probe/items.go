@@ -99,6 +99,7 @@ func (t *trial) promote(m Method) bool {
 func (t *trial) keepRoomy(holds int, behaviour string) error {
 	if holds >= roomy {
 		t.limit, t.depth, t.leftOut[t.Methods[0].Name] = 0, min(t.depth, holds-2), ""
+		t.overflow = fmt.Sprintf("%s, at %d items; no schedule is meant to get that far", behaviour, holds)
 		return nil
 	}
 	remedy := "call it from a chaos.Check test with a model of your own"
@@ -113,11 +114,8 @@ func (t *trial) keepRoomy(holds int, behaviour string) error {
 // oldest items or its newest. It returns how many it keeps, or 0.
 func (t *trial) overflows() (holds int, behaviour string) {
 	n := min(deep+2*t.size(), t.Largest)
-	kept := t.drain(n)
-	if len(kept) == 0 || len(kept) >= n || len(t.drain(n-1)) != len(kept) {
-		return 0, ""
-	}
-	if slices.Sort(kept); len(slices.Compact(slices.Clone(kept))) != len(kept) || kept[len(kept)-1]-kept[0] != len(kept)-1 {
+	kept := t.survivors(n)
+	if len(kept) == 0 || len(kept) >= n || len(t.survivors(n-1)) != len(kept) || kept[len(kept)-1]-kept[0] != len(kept)-1 {
 		return 0, ""
 	}
 	switch name := t.Methods[0].Name; {
@@ -127,6 +125,16 @@ func (t *trial) overflows() (holds int, behaviour string) {
 		return len(kept), name + " drops its item when full"
 	}
 	return 0, ""
+}
+
+// survivors returns what drain does, in order. An item that comes out twice is a
+// bug, but for a large array that is only meant never to fill.
+func (t *trial) survivors(n int) []int {
+	kept := slices.Sorted(slices.Values(t.drain(n)))
+	if distinct := slices.Compact(slices.Clone(kept)); len(distinct) == len(kept) || len(distinct) >= roomy {
+		return distinct
+	}
+	return nil
 }
 
 // drain inserts the numbers up to n, and returns those that come out again.

@@ -129,6 +129,8 @@ type Finding struct {
 	Roles          []subject.Role
 	// LeftOut gives the reason for each method that proved unusable, by name.
 	LeftOut map[string]string
+	// Overflow says how the structure fails at a size that is not checked, if it does.
+	Overflow string
 	// Script is a list of calls that one thread cannot make correctly, if there is one.
 	Script []config.Call
 }

@@ -175,7 +175,7 @@ func (t *trial) cannotConstruct(o outcome) error {
 func (t *trial) finding(index int, f *fit, roles Roles) *Finding {
 	found := &Finding{
 		Shape: index, Model: f.name, Size: t.size(), Capacity: f.capacity, Ops: f.ops,
-		Roles: roles.assign(f.name, f.ops), LeftOut: f.leftOut, Script: spelled(f.script),
+		Roles: roles.assign(f.name, f.ops), LeftOut: f.leftOut, Script: spelled(f.script), Overflow: t.overflow,
 	}
 	maps.Copy(found.LeftOut, t.leftOut)
 	maps.DeleteFunc(found.LeftOut, func(_, reason string) bool { return reason == "" })

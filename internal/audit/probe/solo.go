@@ -28,6 +28,8 @@ type trial struct {
 	limit int
 	// depth is the most items that a script holds.
 	depth int
+	// overflow says how the structure fails at a size that is not checked, if it does.
+	overflow string
 }
 
 // call is one call of a script.

@@ -43,10 +43,14 @@ func (w *Worker) audit(c explore.Case, harnesses []*workload.Subject) (report re
 	c.Subject.Instrumented = true
 	c.Settings.Threads = min(c.Settings.Threads, c.Subject.MaxThreads())
 	find := func(ctx context.Context, c explore.Case) (result.Case, error) {
-		if found.Script == nil {
-			return explore.Audit(ctx, c)
+		if found.Script != nil {
+			return auditFaulty(ctx, c, found.Script)
 		}
-		return auditFaulty(ctx, c, found.Script)
+		report, err := explore.Audit(ctx, c)
+		if found.Overflow != "" {
+			excuseOverflow(&report)
+		}
+		return report, err
 	}
 	if w.Replay != nil {
 		return w.replay(c, w.Replay, find)
@@ -55,6 +59,22 @@ func (w *Worker) audit(c explore.Case, harnesses []*workload.Subject) (report re
 		return report, err
 	}
 	return find(w.ctx, c)
+}
+
+// excuseOverflow withdraws a safety verdict that endless rivals brought about, who
+// fill a structure past the size that it is checked at. They come last, to tell
+// wait-free from lock-free, so any other claim has been searched in full.
+func excuseOverflow(report *result.Case) {
+	if f := report.Failure; f == nil || f.Verdict != oracle.Safety || f.Plan == nil || f.Plan.Victim == 0 {
+		return
+	}
+	const reason = "overflows under endless rivals, so its progress class cannot be measured"
+	report.Verdict, report.Kind, report.Reason, report.Failure, report.Progress = oracle.Pass, "", "", nil, ""
+	if report.Claim == oracle.WaitFree {
+		report.Verdict, report.Kind, report.Reason = oracle.Inconclusive, result.StepCap, reason
+	} else {
+		report.Notes = append(report.Notes, "It "+reason+".")
+	}
 }
 
 // auditFaulty audits a type that got a script wrong on one thread.
