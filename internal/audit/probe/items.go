@@ -128,7 +128,7 @@ func (t *trial) overflows() (holds int, behaviour string) {
 }
 
 // survivors returns what drain does, in order. An item that comes out twice is a
-// bug, but for a large array that is only meant never to fill.
+// fault, but in a large array that is only meant never to fill.
 func (t *trial) survivors(n int) []int {
 	kept := slices.Sorted(slices.Values(t.drain(n)))
 	if distinct := slices.Compact(slices.Clone(kept)); len(distinct) == len(kept) || len(distinct) >= roomy {
