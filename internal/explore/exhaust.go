@@ -2,7 +2,6 @@ package explore
 
 import (
 	"fmt"
-	"math"
 	"reflect"
 	"slices"
 
@@ -15,9 +14,9 @@ import (
 
 const (
 	// Where the case draws its programs, they are drawn until there have been
-	// this many draws, or this many schedules.
+	// this many draws, or this many schedules. The latter also ends a search that spins.
 	exhaustedDraws     = 64
-	exhaustedSchedules = 20_000
+	exhaustedSchedules = 100_000
 	// spinningHits limits the moments of a fault in code that can pass failpoints for ever.
 	spinningHits = 24
 )
@@ -49,13 +48,18 @@ func (x *exhaustion) run(m *mission) findings {
 		m.shape.Ops = min(m.shape.Ops, 2)
 	}
 	var programs []*workload.Program
-	for draw := 0; draw < exhaustedDraws && x.done < exhaustedSchedules && !x.cutShort; draw++ {
+	for draw := 0; draw < exhaustedDraws && !x.cutShort; draw++ {
 		drafted, _ := x.draft(m, draw)
 		a := drafted.clone()
-		if !slices.ContainsFunc(programs, func(p *workload.Program) bool { return reflect.DeepEqual(p, a.Program) }) {
-			programs = append(programs, a.Program)
-			x.cover(&a)
+		if slices.ContainsFunc(programs, func(p *workload.Program) bool { return reflect.DeepEqual(p, a.Program) }) {
+			continue
 		}
+		if x.most == 0 && x.done >= exhaustedSchedules {
+			x.cut("other programs of this size were left out; spell one out under program")
+			break
+		}
+		programs = append(programs, a.Program)
+		x.cover(&a)
 	}
 	if x.failure == nil && x.exploration.program == nil {
 		x.notes = append(x.notes, fmt.Sprintf("The search covered %s drawn from the seed, of %s with %s each.",
@@ -88,8 +92,8 @@ func (x *exhaustion) cut(reasons ...strategy.Cut) {
 }
 
 func (x *exhaustion) cover(a *attempt) {
-	// The strategy deals with spinners itself, and with a lock held it must not doze.
-	a.tail, a.Fine, a.Enumerated, a.Patience = config.Random, false, true, math.MaxInt32
+	// The strategy sets spinners aside long before they doze.
+	a.tail, a.Fine, a.Enumerated, a.Patience = config.Random, false, true, strategy.AsideWithin
 	x.place(a, 0)
 	if !x.finalizers {
 		return
@@ -111,9 +115,6 @@ func (x *exhaustion) place(a *attempt, slot int) (fired []harness.Strike) {
 		return x.enumerate(a)
 	}
 	rule := x.Rules[x.slots[slot]]
-	if rule.Chance > 0 {
-		fired = x.place(a, slot+1)
-	}
 	for thread := max(rule.Thread, 1); thread <= a.Program.Threads() && (rule.Thread == 0 || thread == rule.Thread); thread++ {
 		strike := rule.Strike(x.slots[slot], thread)
 		for strike.Hit = max(rule.Hit, 1); !x.cutShort; strike.Hit++ {
@@ -121,13 +122,20 @@ func (x *exhaustion) place(a *attempt, slot int) (fired []harness.Strike) {
 			struck.Strikes = append(slices.Clip(a.Strikes), strike)
 			more := x.place(&struck, slot+1)
 			fired = union(fired, more)
-			endless := slices.Contains(x.cuts, strategy.SpinLoop) || slices.Contains(x.cuts, strategy.LongContest)
-			if rule.Hit > 0 || !slices.Contains(more, strike) || endless && strike.Hit >= spinningHits {
+			if rule.Hit > 0 || !slices.Contains(more, strike) || endless(x.cuts) && strike.Hit >= spinningHits {
 				break
 			}
 		}
 	}
+	if rule.Chance > 0 {
+		fired = union(fired, x.place(a, slot+1))
+	}
 	return fired
+}
+
+// endless reports whether the code has shown schedules of every length.
+func endless(cuts []strategy.Cut) bool {
+	return slices.Contains(cuts, strategy.SpinLoop) || slices.Contains(cuts, strategy.LongContest)
 }
 
 func union(set, more []harness.Strike) []harness.Strike {
@@ -161,8 +169,12 @@ func (x *exhaustion) enumerate(a *attempt) (fired []harness.Strike) {
 			out.Finding = harness.Finding{}
 		}
 		suspect := x.add(a, out)
-		if suspect != nil {
+		if suspect != nil && suspect.Kind != "" {
 			suspect.pin(x.executeAsIs(a, harness.Record))
+		}
+		if x.most == 0 && x.done >= exhaustedSchedules && (endless(x.cuts) || endless(tree.Cuts)) {
+			x.most = x.done
+			x.cut("the search stopped early, since it could not have been complete; set schedules to go on")
 		}
 		// The tree reads the threads where they stand, so it goes before any other run.
 		if more = tree.Advance(); suspect != nil {

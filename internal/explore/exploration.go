@@ -7,10 +7,13 @@ import (
 	"runtime/debug"
 
 	"github.com/chaos/chaos/faults"
+	"github.com/chaos/chaos/internal/config"
 	"github.com/chaos/chaos/internal/harness"
 	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/rng"
 	"github.com/chaos/chaos/internal/workload"
+	"github.com/chaos/chaos/oracle"
+	"github.com/chaos/chaos/subject"
 )
 
 // exploration is the state of all the searches of one case.
@@ -33,7 +36,9 @@ type exploration struct {
 	batch
 	// doubts lists the schedules that could not be judged.
 	doubts []harness.Finding
-	notes  []string
+	// heavySteps sums the steps of the schedules that were very long.
+	heavySteps int
+	notes      []string
 }
 
 type ownRules struct {
@@ -56,6 +61,11 @@ func newExploration(ctx context.Context, c Case) *exploration {
 		Subject: c.Subject, Options: c.Options(),
 		Garbage: c.Settings.Garbage, Steps: c.Settings.Steps, Armed: c.Settings.Armed,
 		Interrupted: func() bool { return ctx.Err() != nil },
+	}
+	if c.Settings.Garbage == oracle.GarbageBounded && c.Settings.Ops == 0 && !c.Subject.Workload.SingleUse {
+		// Only a run that outlasts the bound can break it.
+		bound := c.Subject.Reclaim.Bound(subject.Env{Threads: e.shape.Threads, Keys: e.shape.Keys, Options: e.config.Options})
+		e.shape.Ops = max(e.shape.Ops, min(3*bound, config.MaxCalls/config.MaxThreads))
 	}
 	e.addRules()
 	e.batch = batch{Tally: harness.NewTally(e.config)}
@@ -133,10 +143,11 @@ func (b *batch) merge(later batch) {
 	b.digest += later.digest
 }
 
-// count adds a schedule to the digest. It returns a specimen if the search must stop for it.
-func (b *batch) count(index int, a *attempt, out *harness.Outcome) *specimen {
+// count adds a schedule to a batch's digest. It returns a specimen if the search must stop for it.
+func (e *exploration) count(b *batch, index int, a *attempt, out *harness.Outcome) *specimen {
 	b.digest += rng.Mix(uint64(index), out.Digest)
-	if out.Kind == "" || out.Kind == result.Interrupted {
+	heavy := out.Steps >= heavySchedule && e.Settings.Schedules == 0
+	if out.Kind == "" && !heavy || out.Kind == result.Interrupted {
 		return nil
 	}
 	return keep(index, a, out)

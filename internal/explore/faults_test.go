@@ -184,6 +184,8 @@ func TestArmedTerms(t *testing.T) {
 	requireKind(t, result.Panic, armed(term(2, config.TermOff), term(-1, config.TermPanic)))
 	requireKind(t, result.FaultNeverFired, armed(term(3, config.TermOff), term(-1, config.TermPanic)))
 	requirePass(t, armed(term(-1, config.TermOff)))
+	requireKind(t, result.Blocked, armed(term(1, config.TermSleep)))
+	s = bind(t, toySpec{}, void("add", lockedAdd))
 	slept := armed(term(2, config.TermSleep))
 	requirePass(t, slept)
 	assert.EqualValues(t, 2*slept.Schedules, slept.Faults[0].Count, "the count starts again with each schedule")

@@ -88,3 +88,16 @@ func TestStateBeyondTheSchedulerGivesNoFalseAlarm(t *testing.T) {
 	s.Instrumented, s.Serial, s.Reset = true, true, func() { hidden = 0 }
 	requirePass(t, run(t, s, config.Settings{Faults: kill(0, "*")}))
 }
+
+func TestTickerIsNotRunOnAfterTheCalls(t *testing.T) {
+	for _, pause := range []func(){func() { sleep(time.Second) }, func() { faults.Yield("yield") }} {
+		s := served(bind(t, toySpec{}, void("add", lockedAdd)), func(s *toy) {
+			for ; ; pause() {
+				s.b.Add("tick", 1)
+			}
+		})
+		report := run(t, s, config.Settings{Strategy: config.Random, Schedules: 10})
+		requirePass(t, report)
+		assert.Less(t, report.Steps, int64(10*300))
+	}
+}

@@ -75,11 +75,14 @@ func (c Case) Length() int { return newExploration(context.Background(), c).miss
 
 // scaled cuts a default number of schedules down to suit the size of the program.
 func (e *exploration) scaled(schedules int) int {
-	calls := e.shape.Threads*e.shape.Ops + e.shape.Prefill
+	return max(min(schedules, defaultCalls/e.longestProgram()), 8)
+}
+
+func (e *exploration) longestProgram() int {
 	if e.program != nil {
-		calls = e.program.Len()
+		return e.program.Len()
 	}
-	return max(min(schedules, defaultCalls/calls), 8)
+	return e.shape.Threads*e.shape.Ops + e.shape.Prefill
 }
 
 func (m *mission) add(odds float64, rules ...int) {

@@ -246,3 +246,15 @@ func TestClassifyIgnoresClaimsAndGivesWitnesses(t *testing.T) {
 		oracle.WaitFree: {"locked", "cas"}, oracle.LockFree: {"locked"}, oracle.ObstructionFree: {"locked"},
 	}, refuted)
 }
+
+func TestExhaustiveSearchFindsALivelock(t *testing.T) {
+	settings := config.Settings{Strategy: config.Exhaustive, Claim: oracle.LockFree, Program: each("increment", "increment")}
+	requireKind(t, result.Livelock, run(t, builtIn(t, "counter/llsc"), settings))
+	requirePass(t, run(t, builtIn(t, "counter/cas"), settings))
+}
+
+func TestSetupThatWaitsIsInconclusive(t *testing.T) {
+	requireKind(t, result.NoFailpoint, run(t, builtIn(t, "queue/synchronous"), config.Settings{
+		Setup: []config.Call{{Op: "put", Args: []int{1}}}, Program: each("take"), Schedules: 5,
+	}))
+}

@@ -95,7 +95,7 @@ func attemptOf(s *workload.Subject, plan *result.Plan) (a attempt, err error) {
 	case plan.Budget < 1 || plan.Budget > config.MaxSteps || plan.Tick < 0 || plan.Patience < 1 || plan.Keys > config.MaxKeys:
 		return a, errors.New("budget, tick, patience or keys is out of range")
 	}
-	a = attempt{tail: config.Random, turns: plan.Turns, choices: plan.Choices}
+	a = attempt{tail: config.Random, turns: plan.Turns, choices: plan.Choices, echo: true}
 	if a.Program, err = s.Read(plan.Calls); err != nil {
 		return a, err
 	}

@@ -44,12 +44,15 @@ func (e *exploration) shortfall() (result.Kind, string) {
 	if e.doubts != nil {
 		return e.doubts[0].Kind, e.doubts[0].Doubt()
 	}
+	if e.Started == 0 {
+		return result.NoFailpoint, "waits for ever in its setup, so its threads never started"
+	}
 	if !e.reachedFailpoint() {
 		return result.NoFailpoint, "reached no failpoint, so nothing was tested"
 	}
 	for _, fault := range e.faultCounts() {
 		if fault.Count == 0 {
-			return result.FaultNeverFired, fmt.Sprintf("never met the fault %q, so that was not tested", fault.Name)
+			return result.FaultNeverFired, "never met the fault " + fault.Name + ", so that was not tested"
 		}
 	}
 	return "", ""
@@ -85,6 +88,9 @@ func (e *exploration) summary(claims []oracle.Claim) result.Case {
 		if count := e.Counters[name]; count > 0 {
 			report.Counters = append(report.Counters, result.Count{Name: name, Count: count})
 		}
+	}
+	if g := e.Garbage; g != nil && e.Settings.Garbage == oracle.GarbageBounded && e.longestProgram() <= g.Bound {
+		report.Notes = append(report.Notes, "The program has too few calls to exceed the garbage bound: raise ops.")
 	}
 	if at := e.GoroutineAt; e.Goroutines > 0 {
 		report.Notes = append(report.Notes, fmt.Sprintf("Leaked goroutines: up to %d outlived a schedule, one at %s:%d.",

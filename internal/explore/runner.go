@@ -16,6 +16,8 @@ type attempt struct {
 	tail    string
 	turns   []result.Turn
 	choices []int
+	// echo keeps a livelock going beyond the turns that were recorded.
+	echo bool
 }
 
 func (a *attempt) clone() attempt {
@@ -47,6 +49,7 @@ func keep(index int, a *attempt, out *harness.Outcome) *specimen {
 func (s *specimen) pin(out *harness.Outcome) {
 	s.turns, s.choices = slices.Clone(out.Turns), slices.Clone(out.Choices)
 	s.Strikes, s.ByChance, s.Terms, s.Enumerated = slices.Clone(out.Fired), nil, false, false
+	s.echo = s.Budgeted
 	for i := range s.Strikes {
 		s.Strikes[i].Rule = -1
 	}
@@ -88,7 +91,7 @@ func (r *runner) execute(a *attempt, mode harness.Mode) *harness.Outcome {
 		r.strategies[a.tail] = a.Strategy
 	}
 	if a.turns != nil || a.choices != nil {
-		r.script = strategy.Script{Turns: a.turns, Choices: a.choices, Tail: a.Strategy}
+		r.script = strategy.Script{Turns: a.turns, Choices: a.choices, Tail: a.Strategy, Echo: a.echo}
 		a.Strategy = &r.script
 	}
 	return r.executeAsIs(a, mode)
@@ -106,7 +109,8 @@ func (r *runner) executeAsIs(a *attempt, mode harness.Mode) *harness.Outcome {
 	rehearsal.pin(r.once(&a.Schedule, harness.Record))
 	rehearsal.Rehearsal = true
 	rehearsal.Strategy = &strategy.Script{Turns: rehearsal.turns, Choices: rehearsal.choices, Tail: strategy.New(strategy.Serial)}
-	infeasible := r.once(&rehearsal.Schedule, harness.Try).Infeasible
+	out = r.once(&rehearsal.Schedule, harness.Try)
+	infeasible := out.Infeasible || out.Kind == result.StepCap
 	if out = r.once(&a.Schedule, again); infeasible {
 		out.Finding = harness.Finding{}
 	}

@@ -132,4 +132,14 @@ func TestFinalizersRunOnlyAfterTheLastUse(t *testing.T) {
 		assert.Equal(t, oracle.Safety, run(t, builtIn(t, "finalizer/early"), settings).Verdict)
 		requirePass(t, run(t, builtIn(t, "finalizer/keepalive"), settings))
 	}
+	// More objects than the collector keeps track of.
+	requirePass(t, run(t, builtIn(t, "finalizer/keepalive"), config.Settings{Threads: 16, Ops: 40, Strategy: config.PCT, Schedules: 40}))
+}
+
+func TestBoundedGarbageGetsARunLongEnoughToBreakIt(t *testing.T) {
+	settings := config.Settings{Garbage: oracle.GarbageBounded, Faults: kill(0, "read.*"), Schedules: 100}
+	requireKind(t, result.Unbounded, run(t, builtIn(t, "register/epoch"), settings))
+	requirePass(t, run(t, builtIn(t, "register/hazard"), settings))
+	settings.Ops = 2
+	assert.Contains(t, run(t, builtIn(t, "register/epoch"), settings).Notes[0], "too few calls")
 }

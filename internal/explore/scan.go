@@ -86,7 +86,7 @@ func (s *scan) runChunk(r *runner, from, to int) chunk {
 	races, finalizers := r.races, r.finalizers
 	for ; c.end < to && c.suspect == nil && int64(c.end) < s.limit.Load() && s.ctx.Err() == nil; c.end++ {
 		a := r.plan(s.mission, c.end)
-		c.suspect = c.count(c.end, a, r.execute(a, harness.Search))
+		c.suspect = s.count(&c.batch, c.end, a, r.execute(a, harness.Search))
 		if races != r.races || finalizers != r.finalizers {
 			r.TakeTally()
 			return s.runChunk(r, from, to)

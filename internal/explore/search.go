@@ -16,8 +16,14 @@ const (
 	starvingSteps = 1 << 18
 )
 
-// maxDoubts is how many schedules may end unjudged. Such schedules are the slowest.
-const maxDoubts = 16
+const (
+	// maxDoubts is how many schedules may end unjudged. Such schedules are the slowest.
+	maxDoubts = 16
+	// A search of the default length ends early once its schedules of at least
+	// heavySchedule steps have taken maxHeavySteps together.
+	heavySchedule = 1 << 18
+	maxHeavySteps = 12 << 20
+)
 
 // findings is how a search ended.
 type findings struct {
@@ -27,13 +33,14 @@ type findings struct {
 }
 
 func (e *exploration) search(m *mission) findings {
+	e.heavySteps = 0
 	switch m.strategy {
 	case config.Exhaustive:
 		return e.exhaust(m)
 	case config.Sweep:
 		return findings{failure: e.sweep(m)}
 	}
-	for next := 0; !e.hopeless(); {
+	for next := 0; !e.spent(); {
 		suspect := e.scan(m, next)
 		if suspect == nil {
 			return findings{}
@@ -46,14 +53,19 @@ func (e *exploration) search(m *mission) findings {
 	return findings{}
 }
 
-// hopeless reports whether so many schedules could not be judged that the search should stop.
-func (e *exploration) hopeless() bool { return len(e.doubts) >= maxDoubts }
+// spent reports whether the search has met too many schedules that are unjudged or very long.
+func (e *exploration) spent() bool {
+	return len(e.doubts) >= maxDoubts || e.Settings.Schedules == 0 && e.heavySteps >= maxHeavySteps
+}
 
 // verify returns the failure that a suspect proves to be. If it was only slow,
 // verify returns nil and gives later schedules the budget that it needed.
 func (e *exploration) verify(suspect *specimen) *specimen {
 	if suspect.Doubt() != "" {
 		e.doubts = append(e.doubts, suspect.Finding)
+	}
+	if suspect.Kind == "" || suspect.Doubt() != "" {
+		e.heavySteps += suspect.steps
 		return nil
 	}
 	failure, budget := e.outlast(suspect)

@@ -21,7 +21,7 @@ func (e *exploration) newSequence() *sequence {
 
 // mayGoOn reports whether another schedule is to run.
 func (s *sequence) mayGoOn() bool {
-	s.cutShort = s.failure != nil || s.hopeless() || s.ctx.Err() != nil || s.most > 0 && s.done >= s.most
+	s.cutShort = s.failure != nil || s.spent() || s.ctx.Err() != nil || s.most > 0 && s.done >= s.most
 	s.index = s.done
 	return !s.cutShort
 }
@@ -31,7 +31,7 @@ func (s *sequence) add(a *attempt, out *harness.Outcome) *specimen {
 	if s.done++; s.done%1024 == 0 && s.Progress != nil {
 		s.Progress(s.done, s.most)
 	}
-	return s.count(s.done-1, a, out)
+	return s.count(&s.batch, s.done-1, a, out)
 }
 
 func (s *sequence) finish() { s.Merge(s.TakeTally()) }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/config"
@@ -179,10 +180,10 @@ func (c Case) checkGlob(rule harness.Rule) *SettingError {
 	if slices.ContainsFunc(names, fits) {
 		return nil
 	}
-	err := &SettingError{Key: "at", Given: rule.At, Valid: slices.Clone(names)}
+	err := &SettingError{Key: "at", Given: rule.At, Valid: names}
 	err.Problem = fmt.Sprintf("%s has no failpoint that matches %q", c.Subject.Name, rule.At)
-	for _, name := range names {
-		err.Valid = append(err.Valid, c.Subject.Name+"/"+name)
+	for i := 0; i < len(names) && strings.Contains(rule.At, "/"); i++ {
+		names[i] = c.Subject.Name + "/" + names[i]
 	}
 	return err
 }

@@ -155,7 +155,10 @@ func (x *Executor) capFor(calls int) int {
 	if x.Steps > 0 {
 		return x.Steps
 	}
-	return 2*rivalSteps + 4*x.Budget + 1000*calls
+	if x.Program.Victim != 0 {
+		return 2 * rivalSteps
+	}
+	return 8<<20 + 4*x.Budget + 100*calls
 }
 
 // fail ends the schedule with a finding, unless it has one.

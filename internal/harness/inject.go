@@ -4,11 +4,14 @@ import (
 	"slices"
 
 	"github.com/chaos/chaos/faults"
+	"github.com/chaos/chaos/internal/rng"
 	"github.com/chaos/chaos/internal/sched"
 )
 
 // spuriousTimes bounds the failures of a spurious fault that fires by chance.
 const spuriousTimes = 3
+
+const maxMoments = 1 << 14
 
 // injector is the state of the faults in one schedule.
 type injector struct {
@@ -16,6 +19,8 @@ type injector struct {
 	pending []Strike
 	// hits counts matching failpoints by rule and thread, and firings strikes by rule.
 	hits, firings []int
+	// sampled counts the moments of the survey.
+	sampled int
 	// spent follows each term of each armed failpoint.
 	spent [][]termUse
 	// lastUses indexes the moment at which each finalizable object was last used.
@@ -27,7 +32,7 @@ type injector struct {
 // arm resets the faults, and reports whether the schedule has any.
 func (x *Executor) arm() bool {
 	x.pending = append(x.pending[:0], x.Strikes...)
-	x.lastUses, x.collected = nil, nil
+	x.lastUses, x.collected, x.sampled = nil, nil, 0
 	if len(x.Strikes)+len(x.ByChance)+len(x.Survey) == 0 && (!x.Terms || len(x.Armed) == 0) {
 		return false
 	}
@@ -95,7 +100,7 @@ func (x *Executor) consider(l *lane, index int) {
 	if slices.Contains(x.Survey, index) && (rule.Hit == 0 || rule.Hit == hit) {
 		if s := x.here(l, rule.Strike(index, l.ID)); x.possible(l, s) {
 			s.Hit = hit
-			x.out.Moments = append(x.out.Moments, s)
+			x.sample(s)
 		}
 	}
 	times := rule.Times
@@ -107,6 +112,16 @@ func (x *Executor) consider(l *lane, index int) {
 			x.firings[index]++
 			x.fire(l, s)
 		}
+	}
+}
+
+// sample lists a moment. Of a long schedule's, it keeps a uniform sample.
+func (x *Executor) sample(moment Strike) {
+	moments := x.out.Moments
+	if x.sampled++; len(moments) < maxMoments {
+		x.out.Moments = append(x.out.Moments, moment)
+	} else if at := rng.Scale(rng.Mix(x.Seed, uint64(x.sampled)), x.sampled); at < len(moments) && moments[at].Do != string(Collect) {
+		moments[at] = moment
 	}
 }
 

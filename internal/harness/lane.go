@@ -61,7 +61,7 @@ func (x *Executor) hold(l *lane, why hold) {
 	l.holds |= why
 	l.Hold(true)
 	// A stall is no reason for a background ticker to race through hours.
-	x.run.Timeless = x.run.Timeless || why&(stalled|frozen) != 0
+	x.run.Timeless = x.run.Timeless || why != joining
 	x.rearranged = true
 }
 
@@ -73,7 +73,7 @@ func (x *Executor) release(l *lane, why hold) bool {
 	l.holds &^= why
 	l.Hold(l.holds != 0)
 	if x.run.Timeless {
-		x.run.Timeless = slices.ContainsFunc(x.lanes, func(l *lane) bool { return l.holds&(stalled|frozen) != 0 })
+		x.run.Timeless = slices.ContainsFunc(x.lanes, func(l *lane) bool { return l.holds&^joining != 0 })
 	}
 	x.rearranged = true
 	return true

@@ -157,7 +157,7 @@ func (x *Executor) account() {
 	if x.Mode > Search {
 		x.follow(l)
 	}
-	if l.Laps > 0 || x.timedStalls || x.idle*unfairShare > x.Budget || x.counted >= x.stepCap || x.counted%interruptStride == 0 {
+	if l.Laps > 0 || x.timedStalls || x.fair || x.idle*unfairShare > x.Budget || x.counted >= x.stepCap || x.counted%interruptStride == 0 {
 		x.watch(l)
 	}
 }

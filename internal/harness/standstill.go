@@ -39,10 +39,10 @@ func (x *Executor) setAside(l *lane) bool {
 	return true
 }
 
-// mayDoze reports whether a spinner is probably waiting, for the model's sake or for a
-// thread that is dead or stalled. If it is not, the standstill that follows will show it.
+// mayDoze reports whether a spinner is unjudged, or is probably waiting: for the model's sake,
+// or for a thread that is dead or stalled. If it is not, the standstill that follows will show it.
 func (x *Executor) mayDoze(l *lane) bool {
-	return l.op != nil && l.op.Signature.Waits || l.level <= blocking && (x.disrupted || x.anyHeld())
+	return l.op != nil && (l.op.Signature.Waits || l.level == unjudged) || l.level <= blocking && (x.disrupted || x.anyHeld())
 }
 
 func (x *Executor) doze(l *lane) {
@@ -70,10 +70,12 @@ func (x *Executor) standstill(spinning bool) {
 	held := x.anyHeld()
 	absent := held || x.disrupted
 	switch {
-	case x.run.Timeless && len(promised) > 0 && !spinning:
+	case x.run.Timeless && !spinning && slices.ContainsFunc(promised, (*lane).mayTimeOut):
 		// The calls may be waiting for nothing but a timeout.
 		x.run.Timeless = false
 	case absent && x.wronglyStuck(promised, result.Blocked, spinning):
+	case x.run.Timeless && slices.ContainsFunc(x.lanes, func(l *lane) bool { return l.holds&sleeping != 0 }):
+		x.run.Timeless = false
 	case held:
 		x.resumeOne()
 	case !absent && x.wronglyStuck(stuck, result.Deadlock, spinning):
@@ -81,6 +83,8 @@ func (x *Executor) standstill(spinning bool) {
 		x.leave(stuck)
 	}
 }
+
+func (l *lane) mayTimeOut() bool { return l.Kind != sched.Lock }
 
 // levelOf is the level of a thread's call, even one that has taken no step.
 func (x *Executor) levelOf(l *lane) level {
@@ -95,7 +99,7 @@ func (x *Executor) levelOf(l *lane) level {
 
 // wronglyStuck reports whether the model does not excuse the threads' wait, and acts on that.
 func (x *Executor) wronglyStuck(stuck []*lane, kind result.Kind, spinning bool) bool {
-	if len(stuck) == 0 {
+	if !slices.ContainsFunc(stuck, func(l *lane) bool { return x.levelOf(l) != unjudged }) {
 		return false
 	}
 	switch answer := x.mayWait(stuck...); {

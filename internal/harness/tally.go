@@ -11,8 +11,9 @@ import (
 // Tally sums up schedules. Merged in the order of the schedules, tallies give
 // the same sum however they were divided.
 type Tally struct {
-	Schedules int
-	Steps     int64
+	// Started counts the schedules that got as far as their threads.
+	Schedules, Started int
+	Steps              int64
 	// Operations is indexed like the subject's.
 	Operations []result.Operation
 	// Fired counts the strikes of each rule, then of each armed failpoint.
@@ -61,7 +62,9 @@ func addTo(histogram *[]int64, bucket int, count int64) {
 
 func (x *Executor) tallySchedule(left leftovers) {
 	t := &x.tally
-	t.Schedules++
+	if t.Schedules++; x.phase >= racing {
+		t.Started++
+	}
 	t.Steps += int64(x.run.Steps)
 	for _, thread := range x.out.threads {
 		// The calls that refute a claim never return, but their steps are the worst seen.
@@ -145,7 +148,7 @@ func coverage(site *sched.Site) result.Failpoint {
 
 // Merge adds the tally of later schedules.
 func (t *Tally) Merge(later Tally) {
-	t.Schedules += later.Schedules
+	t.Schedules, t.Started = t.Schedules+later.Schedules, t.Started+later.Started
 	t.Steps += later.Steps
 	for i, op := range later.Operations {
 		sum := &t.Operations[i]

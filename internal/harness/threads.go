@@ -14,6 +14,8 @@ const (
 	rivalSteps = 8 << 20
 	// rivalLead is how many calls rivals complete while their victim takes no step.
 	rivalLead = 64
+	// settlingSteps is how long goroutines get to end, where they need not.
+	settlingSteps = 128
 )
 
 // runMain is thread 0: it makes and fills the object, waits for the program's
@@ -122,6 +124,10 @@ func (x *Executor) finish(main *lane) {
 	x.progressed()
 	if x.phase = settling; len(x.run.Threads) == x.env.Threads+1 {
 		x.run.Stop()
+	} else if x.garbageSetting() != oracle.GarbageNone {
+		// Goroutines that go on are only noted, so a ticker need not tick to the end of the budget.
+		x.run.Timeless = true
+		x.fair, x.fairSince = true, settlingSteps-x.Budget
 	}
 }
 

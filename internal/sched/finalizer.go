@@ -5,6 +5,10 @@ import (
 	"unsafe"
 )
 
+// maxFinalizables limits the objects that each step is checked against. The finalizers
+// of older ones never run, which Go allows.
+const maxFinalizables = 64
+
 // Finalizable is an object with a finalizer. The director decides when it has
 // been used for the last time.
 type Finalizable struct {
@@ -21,6 +25,11 @@ func (t *Thread) SetFinalizer(base unsafe.Pointer, size uintptr, finalize func()
 	r := t.Run
 	r.Finalizables = slices.DeleteFunc(r.Finalizables, func(f *Finalizable) bool { return f.Base == base })
 	if finalize != nil {
+		// One that has been collected stays, so that a later use of it is seen.
+		oldest := slices.IndexFunc(r.Finalizables, func(f *Finalizable) bool { return !f.Collected })
+		if len(r.Finalizables) >= maxFinalizables && oldest >= 0 {
+			r.Finalizables = slices.Delete(r.Finalizables, oldest, oldest+1)
+		}
 		r.Finalizables = append(r.Finalizables, &Finalizable{extent: extent{base, size}, finalize: finalize})
 		t.use(base)
 	}

@@ -91,7 +91,7 @@ func underTest(frame runtime.Frame) bool {
 		return strings.HasSuffix(frame.File, "_test.go") || strings.Contains(inside, "/testdata/") ||
 			!strings.HasPrefix(inside, "internal/") && !strings.HasPrefix(inside, "faults")
 	}
-	for _, library := range []string{"runtime.", "internal/runtime/", "iter.", "reflect.", "sync.", "sync/atomic."} {
+	for _, library := range []string{"runtime.", "internal/runtime/", "iter.", "reflect.", "sort.", "slices.", "maps.", "sync.", "sync/atomic."} {
 		if strings.HasPrefix(frame.Function, library) {
 			return false
 		}

@@ -77,16 +77,18 @@ type Exhaustive struct {
 	// contest is the first node after the latest return.
 	contest int
 	// adrift says that the rest of this schedule is left to chance.
-	adrift bool
-	dice   rng.Source
-	races  []int
+	adrift   bool
+	round    []int
+	wandered int
+	dice     rng.Source
+	races    []int
 }
 
 // Start implements Strategy.
 func (e *Exhaustive) Start(Setup) {
 	e.depth, e.chosen, e.contest, e.dice = 0, 0, 0, 0
 	e.running, e.run, e.adrift = nil, nil, false
-	e.latest = e.latest[:0]
+	e.latest, e.round, e.wandered = e.latest[:0], e.round[:0], 0
 	e.spinners.reset()
 }
 
@@ -100,7 +102,7 @@ func (e *Exhaustive) cut(why Cut) {
 func (e *Exhaustive) Pick(ready []*sched.Thread) *sched.Thread {
 	e.run = ready[0].Run
 	if e.adrift {
-		return rng.Pick(&e.dice, ready)
+		return e.wander(ready)
 	}
 	if t := e.spinners.fastForward(e.running, ready); t != nil {
 		e.cut(SpinLoop)
@@ -111,7 +113,7 @@ func (e *Exhaustive) Pick(ready []*sched.Thread) *sched.Thread {
 	switch {
 	case ready[len(ready)-1].ID >= maxBranch:
 		return e.drift(ManyThreads, ready)
-	case e.repeats() > maxRepeats:
+	case e.contested():
 		return e.drift(LongContest, ready)
 	case free == 0:
 		// Only spinners are left. They time out, or exceed a bound.
@@ -130,33 +132,49 @@ func (e *Exhaustive) Pick(ready []*sched.Thread) *sched.Thread {
 	return e.running
 }
 
-// repeats counts the earlier turns, since the latest return, in which the last step was taken too.
-func (e *Exhaustive) repeats() (turns int) {
+// contested reports whether the last step has been taken in too many turns since the
+// latest return. If so, it keeps the threads' last round, which may be a livelock.
+func (e *Exhaustive) contested() bool {
 	if e.depth < 2 || e.path[e.depth-1].thread == e.path[e.depth-2].thread {
-		return 0
+		return false
 	}
-	last, interleaved := &e.path[e.depth-1], false
+	last, interleaved, turns, previous := &e.path[e.depth-1], false, 0, 0
 	for i := e.depth - 2; i >= e.contest; i-- {
 		if n := &e.path[i]; n.thread != last.thread {
 			interleaved = true
 		} else if interleaved && n.site == last.site && n.addr == last.addr {
-			turns, interleaved = turns+1, false
+			turns, interleaved, previous = turns+1, false, max(previous, i)
 		}
 	}
-	return turns
+	for i := previous + 1; turns > maxRepeats && i < e.depth; i++ {
+		e.round = append(e.round, e.path[i].thread)
+	}
+	return turns > maxRepeats
+}
+
+// wander repeats that round for as long as no call returns, and then picks at random.
+func (e *Exhaustive) wander(ready []*sched.Thread) *sched.Thread {
+	if len(e.round) > 0 && !e.run.Last.Returned {
+		if t := find(ready, e.round[e.wandered%len(e.round)]); t != nil {
+			e.wandered++
+			return t
+		}
+	}
+	e.round = e.round[:0]
+	return rng.Pick(&e.dice, ready)
 }
 
 func (e *Exhaustive) drift(why Cut, ready []*sched.Thread) *sched.Thread {
 	e.cut(why)
 	e.adrift = true
-	return rng.Pick(&e.dice, ready)
+	return e.wander(ready)
 }
 
-// Steady implements Steady. A schedule that has to be fair is left to chance.
+// Steady implements Steady. A schedule that has to be fair is no longer searched.
 func (e *Exhaustive) Steady() bool {
 	e.cut(LongContest)
 	e.adrift = true
-	return false
+	return len(e.round) > 0
 }
 
 // Choose implements Strategy.

@@ -12,6 +12,8 @@ const (
 	suspectLaps = 3
 	// timeoutSteps is how long a suspected spinner runs alone, in case it times out.
 	timeoutSteps = 128
+	// AsideWithin is more idle laps than a spinner makes before it is set aside.
+	AsideWithin = 2*timeoutSteps + 2*suspectLaps
 )
 
 // spinners keeps loops on unchanged memory from making an exhaustive search
