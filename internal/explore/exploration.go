@@ -96,10 +96,7 @@ func (e *exploration) addRules() {
 }
 
 func (e *exploration) workers() int {
-	switch {
-	case e.Subject.Serial:
-		return 1
-	case e.Workers > 0:
+	if e.Workers > 0 {
 		return e.Workers
 	}
 	return runtime.GOMAXPROCS(0)

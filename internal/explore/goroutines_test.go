@@ -37,18 +37,17 @@ func await(open gate) { sched.Current().Await("await", sched.Wait, nil, open) }
 func sleep(d time.Duration) { sched.Current().Sleep("sleep", int64(d)) }
 
 func TestWaitingForTheSubjectsOwnGoroutineIsBlocking(t *testing.T) {
-	var asked, answered int
 	s := served(bind(t, toySpec{}, void("ask", func(s *toy) {
-		asked = s.a.Add("ask", 1)
-		ticket := asked
-		await(func() bool { return answered >= ticket })
-	})), func(*toy) {
+		s.a.Add("ask", 1)
+		s.asked++
+		ticket := s.asked
+		await(func() bool { return s.answered >= ticket })
+	})), func(s *toy) {
 		for {
-			await(func() bool { return asked > answered })
-			answered++
+			await(func() bool { return s.asked > s.answered })
+			s.answered++
 		}
 	})
-	s.Serial, s.Reset = true, func() { asked, answered = 0, 0 }
 	report, err := explore.Classify(t.Context(), explore.Case{Subject: s, Settings: config.Settings{Schedules: 100}})
 	require.NoError(t, err)
 	assert.Equal(t, string(oracle.Blocking), report.Progress)
@@ -78,14 +77,13 @@ func TestSleepingAloneIsNoObstruction(t *testing.T) {
 }
 
 func TestStateBeyondTheSchedulerGivesNoFalseAlarm(t *testing.T) {
-	hidden := 0
 	s := bind(t, toySpec{Model: oracle.Counter()}, toyOp{Name: "increment", Do: func(s *toy, _ subject.Call) oracle.Result {
-		hidden++
-		before := hidden - 1
+		before := s.asked
+		s.asked++
 		s.a.Load("afterwards")
 		return oracle.Value(before)
 	}})
-	s.Instrumented, s.Serial, s.Reset = true, true, func() { hidden = 0 }
+	s.Instrumented = true
 	requirePass(t, run(t, s, config.Settings{Faults: kill(0, "*")}))
 }
 

@@ -20,9 +20,9 @@ type Probed struct {
 	Reason string
 }
 
-// Probe runs body on one thread under the scheduler, after reset if that is not
-// nil. Body is run again if it is slow or fails, and must start afresh each time.
-func Probe(reset, body func()) (probed Probed) {
+// Probe runs body on one thread under the scheduler. Body is run again if it is slow
+// or fails, and must start afresh each time.
+func Probe(body func()) (probed Probed) {
 	s, _ := workload.Bind(subject.Spec[struct{}]{
 		Name: "probe", New: func(subject.Env) struct{} { return struct{}{} },
 		Ops: []subject.Op[struct{}]{{Name: "probe", Do: func(struct{}, subject.Call) oracle.Result {
@@ -31,7 +31,7 @@ func Probe(reset, body func()) (probed Probed) {
 			return oracle.Void()
 		}}},
 	})
-	s.Reset, s.Instrumented = reset, true
+	s.Instrumented = true
 	e := newExploration(context.Background(), Case{Subject: s, Settings: config.Settings{
 		Program: [][]config.Call{{{Op: "probe"}}}, Strategy: config.Random, Schedules: 1,
 	}})

@@ -22,6 +22,8 @@ type toy struct {
 	a, b        atomic.Int
 	plain       atomic.Plain[int]
 	left, right sync.Mutex
+	// The scheduler sees nothing of these.
+	asked, answered int
 }
 
 type toySpec = subject.Spec[*toy]

@@ -52,9 +52,6 @@ func (x *Executor) runMain(t *sched.Thread) {
 
 func (x *Executor) construct(t *sched.Thread) {
 	t.Begin(x.aside)
-	if reset := x.Subject.Reset; reset != nil {
-		reset()
-	}
 	x.object = x.Subject.New(x.env)
 	x.phase = prefilling
 	if invariant := x.Subject.Invariant; invariant != nil {

@@ -178,9 +178,6 @@ func (r *run) dismiss() int {
 
 func (r *run) construct(t *thread) {
 	s := r.search.Subject
-	if s.Reset != nil {
-		s.Reset()
-	}
 	r.object = s.New(subject.Env{Threads: r.program.Threads(), Keys: r.program.Keys, Options: r.search.options})
 	t.callAll()
 }

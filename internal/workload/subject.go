@@ -24,10 +24,6 @@ type Subject struct {
 	Readback int
 	// Instrumented marks rewritten code, whose plain accesses are soft points.
 	Instrumented bool
-	// Serial marks a subject with package-level state, which one worker must have to itself.
-	Serial bool
-	// Reset restores that state. It is called on thread 0 before New.
-	Reset func()
 
 	// fills indexes the operations that prefill.
 	fills []int

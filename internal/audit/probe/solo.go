@@ -54,7 +54,7 @@ func (o outcome) refused() bool {
 // run makes a fresh object, and makes the calls until one does not return.
 func (t *trial) run(calls []call) (o outcome) {
 	t.alive()
-	probed := explore.Probe(nil, func() {
+	probed := explore.Probe(func() {
 		o = outcome{}
 		object := t.harness.New(t.env)
 		o.made = true
