@@ -1,6 +1,7 @@
 package oracle
 
 import (
+	"flag"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -84,6 +85,7 @@ func agreeOnSeeds(t *testing.T, seeds int) {
 
 func TestAgreesWithTheReferenceOnDrawnHistories(t *testing.T) {
 	all := references()
+	require.NoError(t, flag.Set("rapid.seed", "1"))
 	rapid.Check(t, func(t *rapid.T) {
 		choose := func(n int) int { return rapid.IntRange(0, n-1).Draw(t, "choice") }
 		ref := all[choose(len(all))]

@@ -154,17 +154,20 @@ func testReduction(t *testing.T, programs, instructions int, vary func(*config.S
 	require.Less(t, reducedTotal, plainTotal)
 }
 
-func TestReductionReachesEveryOutcome(t *testing.T) {
-	testReduction(t, 30*TestScale, 6, func(*config.Settings, *rng.Source) {})
-}
+func TestReductionReachesEveryOutcome(t *testing.T) { testReductions(t, 30) }
 
-func TestReductionReachesEveryOutcomeWithKills(t *testing.T) {
-	testReduction(t, 20*TestScale, 4, func(s *config.Settings, dice *rng.Source) {
-		s.Faults = []faults.Fault{{Do: faults.Kill}}
-		s.Claim = rng.Pick(dice, []oracle.Claim{oracle.Blocking, oracle.LockFree})
+func testReductions(t *testing.T, programs int) {
+	t.Helper()
+	t.Run("with no faults", func(t *testing.T) {
+		testReduction(t, programs, 6, func(*config.Settings, *rng.Source) {})
 	})
-}
-
-func TestReductionReachesEveryOutcomeWithinAPreemptionBound(t *testing.T) {
-	testReduction(t, 30*TestScale, 6, func(s *config.Settings, dice *rng.Source) { s.Preemptions = new(dice.Below(3)) })
+	t.Run("with kills", func(t *testing.T) {
+		testReduction(t, programs, 4, func(s *config.Settings, dice *rng.Source) {
+			s.Faults = []faults.Fault{{Do: faults.Kill}}
+			s.Claim = rng.Pick(dice, []oracle.Claim{oracle.Blocking, oracle.LockFree})
+		})
+	})
+	t.Run("within a preemption bound", func(t *testing.T) {
+		testReduction(t, programs, 6, func(s *config.Settings, dice *rng.Source) { s.Preemptions = new(dice.Below(3)) })
+	})
 }

@@ -36,8 +36,17 @@ func (s *shrinker) smallerPrograms() iter.Seq[attempt] {
 	best := s.best
 	return func(yield func(attempt) bool) {
 		for l := range layouts(best) {
-			if a, ok := s.rearranged(best, l); ok && !yield(a) {
+			a, ok := s.rearranged(best, l)
+			if ok && !yield(a) {
 				return
+			}
+			// With less contention, a call may no longer get as far as the retry that was struck.
+			if ok && len(a.Strikes) == 1 && a.Strikes[0].Point > 0 {
+				first := a.Strikes[0]
+				first.Point = 0
+				if a.Strikes = []harness.Strike{first}; !yield(a) {
+					return
+				}
 			}
 		}
 	}
@@ -69,7 +78,7 @@ func layouts(best *specimen) iter.Seq[layout] {
 		}
 		// A push often goes only together with its pop.
 		for i := 0; i < len(calls) && len(calls) <= pairedCalls; i++ {
-			for _, other := range calls[min(i+2, len(calls)):] {
+			for _, other := range calls[i+1:] {
 				if !yield(whole.without(calls[i], other)) {
 					return
 				}

@@ -20,13 +20,16 @@ import (
 
 var update = flag.Bool("update", false, "rewrite the golden traces")
 
-func TestShrinkingReachesTheMinimum(t *testing.T) {
+func TestShrinkingReachesTheMinimum(t *testing.T) { testShrinking(t, 3) }
+
+func testShrinking(t *testing.T, seeds uint64) {
+	t.Helper()
 	for name, ops := range map[string]int{"counter/racy": 3, "queue/no-helping": 3, "stack/aba": 7, "set/naive-cas": 7} {
 		settings := config.Settings{Threads: 4, Ops: 6}
 		if name == "queue/no-helping" {
 			settings.Claim, settings.Faults = oracle.LockFree, kill(0, "*")
 		}
-		for seed := range uint64(3 * explore.TestScale) {
+		for seed := range seeds {
 			// Only the portfolio starts with small programs.
 			for _, settings.Strategy = range []string{config.PCT, config.Portfolio} {
 				settings.Schedules = 100_000

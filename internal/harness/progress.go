@@ -184,12 +184,12 @@ func (x *Executor) contend(l *lane) {
 // charge holds the latest step against any other claim.
 func (x *Executor) charge(l *lane) {
 	var cost int
-	switch {
-	case l.level == waitFree:
+	switch l.level {
+	case waitFree:
 		if cost = l.Steps - l.excused; l.Failed && l.idle < cost {
 			l.beaten++
 		}
-	case l.level == obstructionFree:
+	case obstructionFree:
 		if l.aloneUntil != x.counted-1 || x.alone == 0 {
 			x.alone = 0
 			x.setLimit(l, x.size(), l.Steps-1)

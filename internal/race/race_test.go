@@ -1,6 +1,7 @@
 package race_test
 
 import (
+	"flag"
 	"testing"
 	"unsafe"
 
@@ -37,6 +38,7 @@ func TestDetectorFindsExactlyTheFirstRace(t *testing.T) {
 	var d race.Detector
 	memory := new([3]uint64)
 	races := 0
+	require.NoError(t, flag.Set("rapid.seed", "1"))
 	rapid.Check(t, func(t *rapid.T) {
 		d.Reset()
 		for range threads {

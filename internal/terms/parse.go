@@ -8,15 +8,17 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"github.com/chaos/chaos/internal/config"
 )
 
 var (
 	// termSyntax splits off modifiers, action and value. The library measures a
-	// string value after unescaping it, and so cannot read one with a backslash.
+	// string value after unescaping it, and so cannot read one with a backslash
+	// or a line break.
 	termSyntax = regexp.MustCompile("^((?:\\d+\\*|\\d+(?:\\.\\d*)?%)*)([A-Za-z]*)" +
-		"(?:\\((\"[^\"\\\\]*\"|`[^`]*`|0|-?[1-9]\\d*|true|false|)\\))?")
+		"(?:\\((\"[^\"\\\\\n]*\"|`[^`\n]*`|0|-?[1-9]\\d*|true|false|)\\))?")
 	modifierSyntax = regexp.MustCompile(`[\d.]+[*%]`)
 
 	returns = []config.TermAction{config.TermKill, config.TermStall, config.TermSpurious}
@@ -27,6 +29,10 @@ const maxSleep = 365 * 24 * time.Hour
 
 // parseChain reads terms joined by "->".
 func parseChain(source string) ([]config.Term, error) {
+	if !utf8.ValidString(source) {
+		// The library would panic.
+		return nil, errors.New("it is not valid UTF-8")
+	}
 	var chain []config.Term
 	for rest, more := source, true; more; {
 		parts := termSyntax.FindStringSubmatch(rest)

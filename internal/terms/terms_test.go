@@ -42,6 +42,8 @@ var sound = map[string][]config.Term{
 }
 
 var unsound = map[string]string{
+	"panic(\"a\nb\")":          "cannot read it",
+	"panic(\"a\xd1\xe8\")":     "not valid UTF-8",
 	``:                         "the action is missing",
 	`1*`:                       "the action is missing",
 	`off->`:                    "the action is missing",
