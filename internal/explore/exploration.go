@@ -67,6 +67,7 @@ func newExploration(ctx context.Context, c Case) *exploration {
 		bound := c.Subject.Reclaim.Bound(subject.Env{Threads: e.shape.Threads, Keys: e.shape.Keys, Options: e.config.Options})
 		e.shape.Ops = max(e.shape.Ops, min(3*bound, config.MaxCalls/config.MaxThreads))
 	}
+	e.runners = make([]*runner, e.workers())
 	e.addRules()
 	e.batch = batch{Tally: harness.NewTally(e.config)}
 	return e
@@ -102,17 +103,20 @@ func (e *exploration) workers() int {
 	return runtime.GOMAXPROCS(0)
 }
 
-// runner returns the runner of one worker.
+// runner returns the runner of one worker. Each worker makes its own, so that
+// two do not share cache lines.
 func (e *exploration) runner(worker int) *runner {
-	for len(e.runners) <= worker {
-		e.runners = append(e.runners, newRunner(e))
+	if e.runners[worker] == nil {
+		e.runners[worker] = newRunner(e)
 	}
 	return e.runners[worker]
 }
 
 func (e *exploration) close() {
 	for _, r := range e.runners {
-		r.Close()
+		if r != nil {
+			r.Close()
+		}
 	}
 }
 

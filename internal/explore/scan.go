@@ -7,12 +7,8 @@ import (
 	"github.com/chaos/chaos/internal/harness"
 )
 
-const (
-	// soloStart is how many schedules run before more workers start. Most bugs show by then.
-	soloStart = 32
-	// chunkCalls is about how many calls a worker makes between two visits to the queue.
-	chunkCalls = 8192
-)
+// chunkCalls is about how many calls a worker makes between two visits to the queue.
+const chunkCalls = 8192
 
 // scan shares the schedules of a mission out among workers, in chunks, and adds
 // the chunks up in order. Whatever ran beyond the first suspect is dropped.
@@ -39,15 +35,15 @@ type chunk struct {
 func (e *exploration) scan(m *mission, from int) *specimen {
 	s := &scan{exploration: e, mission: m, next: from, merged: from, waiting: map[int]chunk{}}
 	s.limit.Store(int64(m.schedules))
-	s.work(e.runner(0), from+soloStart)
+	// Most bugs show in the first chunk, sooner than more workers could start.
+	s.work(e.runner(0), from+min(s.chunkSize(), m.schedules/8+1))
 	if s.suspect != nil || s.merged == m.schedules {
 		return s.suspect
 	}
-	errs := make([]error, e.workers())
+	errs := make([]error, len(e.runners))
 	var workers sync.WaitGroup
 	for worker := range errs {
-		r := e.runner(worker)
-		workers.Go(func() { errs[worker] = guard(func() { s.work(r, m.schedules) }) })
+		workers.Go(func() { errs[worker] = guard(func() { s.work(e.runner(worker), m.schedules) }) })
 	}
 	workers.Wait()
 	for _, err := range errs {
@@ -68,6 +64,8 @@ func (s *scan) work(r *runner, until int) {
 	}
 }
 
+func (s *scan) chunkSize() int { return max(chunkCalls/s.longestProgram(), 1) }
+
 func (s *scan) take(until int) (from, to int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -76,8 +74,8 @@ func (s *scan) take(until int) (from, to int) {
 		return from, from
 	}
 	// Chunks get smaller towards the end, so that the workers finish together.
-	size := min(s.scaled(defaultCalls)*chunkCalls/defaultCalls, max((s.mission.schedules-from)/(4*s.workers()), 8))
-	s.next = max(from, min(from+max(size, 1), until))
+	size := min(s.chunkSize(), max((s.mission.schedules-from)/(4*len(s.runners)), 8))
+	s.next = max(from, min(from+size, until))
 	return from, s.next
 }
 
