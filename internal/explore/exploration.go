@@ -67,7 +67,7 @@ func newExploration(ctx context.Context, c Case) *exploration {
 		bound := c.Subject.Reclaim.Bound(subject.Env{Threads: e.shape.Threads, Keys: e.shape.Keys, Options: e.config.Options})
 		e.shape.Ops = max(e.shape.Ops, min(3*bound, config.MaxCalls/config.MaxThreads))
 	}
-	e.runners = make([]*runner, e.workers())
+	e.runners = make([]*runner, 1+e.workers())
 	e.addRules()
 	e.batch = batch{Tally: harness.NewTally(e.config)}
 	return e
@@ -103,8 +103,8 @@ func (e *exploration) workers() int {
 	return runtime.GOMAXPROCS(0)
 }
 
-// runner returns the runner of one worker. Each worker makes its own, so that
-// two do not share cache lines.
+// runner returns the runner of one worker, counted from 1, or for 0 the one that works
+// alone. Workers make theirs side by side, on different cores, or they would share cache lines.
 func (e *exploration) runner(worker int) *runner {
 	if e.runners[worker] == nil {
 		e.runners[worker] = newRunner(e)

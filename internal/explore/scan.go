@@ -40,10 +40,10 @@ func (e *exploration) scan(m *mission, from int) *specimen {
 	if s.suspect != nil || s.merged == m.schedules {
 		return s.suspect
 	}
-	errs := make([]error, len(e.runners))
+	errs := make([]error, e.workers())
 	var workers sync.WaitGroup
 	for worker := range errs {
-		workers.Go(func() { errs[worker] = guard(func() { s.work(e.runner(worker), m.schedules) }) })
+		workers.Go(func() { errs[worker] = guard(func() { s.work(e.runner(1+worker), m.schedules) }) })
 	}
 	workers.Wait()
 	for _, err := range errs {
@@ -74,7 +74,7 @@ func (s *scan) take(until int) (from, to int) {
 		return from, from
 	}
 	// Chunks get smaller towards the end, so that the workers finish together.
-	size := min(s.chunkSize(), max((s.mission.schedules-from)/(4*len(s.runners)), 8))
+	size := min(s.chunkSize(), max((s.mission.schedules-from)/(4*s.workers()), 8))
 	s.next = max(from, min(from+size, until))
 	return from, s.next
 }
