@@ -10,8 +10,6 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/chaos/chaos/internal/audit/probe"
@@ -20,6 +18,7 @@ import (
 	"github.com/chaos/chaos/internal/instrument"
 	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/suggest"
+	"github.com/chaos/chaos/internal/terms"
 )
 
 // Overrides replace a case's own settings, as far as they are not zero.
@@ -87,9 +86,7 @@ func (p program) live(ctx context.Context, job worker.Job, first *worker.Begin) 
 	l := &life{open: first}
 	cmd := exec.CommandContext(ctx, p.binary, p.args...)
 	cmd.Dir, cmd.Stderr = p.dir, &l.output
-	cmd.Env = append(slices.DeleteFunc(cmd.Environ(), func(variable string) bool {
-		return strings.HasPrefix(variable, "GO_FAILPOINTS_HTTP=")
-	}), worker.Variable+"=1", "GOTRACEBACK=single")
+	cmd.Env = append(terms.WithoutListener(cmd.Environ()), worker.Variable+"=1", "GOTRACEBACK=single")
 	lifeline, err := cmd.StdinPipe()
 	if err != nil {
 		return nil, err

@@ -9,11 +9,11 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/terms"
 )
 
 // process is the soak's end of one worker.
@@ -29,9 +29,7 @@ type process struct {
 
 func startProcess(command []string) (*process, error) {
 	cmd := exec.Command(command[0], command[1:]...)
-	cmd.Env = slices.DeleteFunc(os.Environ(), func(v string) bool {
-		return strings.HasPrefix(strings.ToUpper(v), "GO_FAILPOINTS_HTTP=")
-	})
+	cmd.Env = terms.WithoutListener(os.Environ())
 	cmd.SysProcAttr = workerAttributes()
 	input, inputErr := cmd.StdinPipe()
 	output, outputErr := cmd.StdoutPipe()
