@@ -63,8 +63,8 @@ func (x *Executor) explain(left leftovers) *Story {
 		story.Reason = x.plainReason(left)
 	}
 	story.Cause = x.Subject.Name + " " + story.Cause
-	story.Trace = x.recorder.Finish()
-	story.Trace.Conflict, story.Trace.Penalties = conflict, left.penalties
+	story.Trace = x.recorder.Finish(conflict)
+	story.Trace.Penalties = left.penalties
 	trace.Compact(story.Trace)
 	return story
 }

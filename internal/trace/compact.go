@@ -9,8 +9,7 @@ import (
 // maxCalls is how many calls Compact keeps merely because they are in conflict.
 const maxCalls = 2 * maxShown
 
-// Compact drops the calls that a long trace neither shows nor blames. Call it
-// once Conflict has been filled in.
+// Compact drops the calls that a long trace neither shows nor blames.
 func Compact(t *result.Trace) {
 	if len(t.Calls) <= maxCalls {
 		return

@@ -14,9 +14,9 @@ import (
 // maxShown is how many entries a trace shows from the start, and from the end.
 const maxShown = 300
 
-// Finish returns the trace. Call it once the schedule has ended, before its
-// threads unwind and after every call of Describe.
-func (r *Recorder) Finish() *result.Trace {
+// Finish returns the trace, given the calls that cannot be ordered. Call it once the
+// schedule has ended, before its threads unwind and after every call of Describe.
+func (r *Recorder) Finish(conflict []int) *result.Trace {
 	r.catchUp()
 	if r.takePicture(); r.undrawn != nil {
 		r.undrawn.picture = len(r.pictures)
@@ -24,7 +24,7 @@ func (r *Recorder) Finish() *result.Trace {
 
 	s := story{
 		Recorder: r, loops: r.loops(), numbers: map[int]int{}, begun: map[int]bool{}, sources: map[string]source{},
-		trace: &result.Trace{Calls: r.calls, Garbage: Garbage(r.run), Source: map[string]string{}},
+		trace: &result.Trace{Calls: r.calls, Conflict: conflict, Garbage: Garbage(r.run), Source: map[string]string{}},
 	}
 	for _, t := range r.run.Threads {
 		s.trace.Threads = append(s.trace.Threads, r.name(t.ID))
@@ -90,7 +90,7 @@ type story struct {
 
 // choose returns the entries that are worth showing, in order.
 func (s *story) choose() []*entry {
-	entries := append(s.endings(), s.window.all()...)
+	entries := slices.Concat(s.endings(), s.window.all(), s.routine.shown(s.trace.Conflict))
 	for _, l := range s.lanes {
 		if l.fault != nil {
 			l.fault.pinned = true
@@ -111,15 +111,27 @@ func (s *story) choose() []*entry {
 		s.folded = pattern
 		entries = leaveOut(entries, pattern.afterLaps(2), pattern.events[pattern.lap-1])
 	}
+	return shorten(entries)
+}
+
+// shorten cuts the middle out of a long trace: its plain accesses, and if need be its steps too.
+func shorten(entries []*entry) []*entry {
+	if len(entries) > 2*maxShown {
+		from, until := entries[maxShown/2].event, entries[len(entries)-maxShown/2].event
+		entries = slices.DeleteFunc(entries, func(e *entry) bool { return e.plain() && from <= e.event && e.event < until })
+	}
 	if len(entries) > 2*maxShown {
 		entries = leaveOut(entries, entries[maxShown].event, entries[len(entries)-maxShown].event)
 	}
 	return entries
 }
 
+// plain reports whether e is a soft point that nothing blames.
+func (e *entry) plain() bool { return e.typ == result.StepEvent && e.point.soft && !e.pinned }
+
 // noise reports whether e is a soft point that no other thread can have noticed.
 func noise(e *entry) bool {
-	if e.pinned || e.typ != result.StepEvent || !e.point.soft {
+	if !e.plain() {
 		return false
 	}
 	c := e.point.cell
@@ -128,9 +140,7 @@ func noise(e *entry) bool {
 
 // reread reports whether two neighbours are plain reads of one variable on one line.
 func reread(a, b *entry) bool {
-	read := func(e *entry) bool {
-		return e.typ == result.StepEvent && e.point.soft && e.point.kind == sched.Read && !e.pinned
-	}
+	read := func(e *entry) bool { return e.plain() && e.point.kind == sched.Read }
 	return read(a) && read(b) && a.thread == b.thread && a.point.addr == b.point.addr && a.point.position == b.point.position
 }
 
@@ -168,7 +178,11 @@ func (s *story) tell(entries []*entry) {
 		if e.typ == result.StepEvent {
 			before--
 		}
-		s.gap(told, before)
+		if e.folded {
+			s.skipCalls(e)
+		} else {
+			s.gap(told, before)
+		}
 		told = max(told, e.event)
 		if e.call >= 0 && !s.begun[e.call] {
 			s.begun[e.call] = true
@@ -189,6 +203,10 @@ func (s *story) gap(after, last int) {
 	if lap := s.folded.lap; lap > 0 && steps > 2*lap && after >= s.folded.afterLaps(2)-1 {
 		text += ": the same " + strings.TrimPrefix(result.Plural(lap, "step"), "1 ") + " over and over"
 	}
+	s.skip(text)
+}
+
+func (s *story) skip(text string) {
 	s.trace.Events = append(s.trace.Events, result.Event{Type: result.GapEvent, Step: s.latest().Step, Call: -1, Text: text})
 }
 

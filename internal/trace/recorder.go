@@ -30,6 +30,7 @@ type Recorder struct {
 	atlas   *memory.Atlas
 	history history
 	window  window
+	routine routine
 	lanes   []*lane
 	calls   []result.Call
 	blamed  map[int]bool
@@ -108,6 +109,7 @@ func (r *Recorder) learn(at unsafe.Pointer, value any) {
 // Call is told that t enters an operation. The trace shows it at its first step.
 func (r *Recorder) Call(t *sched.Thread, text string, drain bool) {
 	r.enter(t, len(r.calls))
+	r.routine.enter(t.ID, &r.window)
 	r.calls = append(r.calls, result.Call{Thread: t.ID, Text: text, Pending: true, Drain: drain})
 }
 
@@ -115,7 +117,9 @@ func (r *Recorder) Call(t *sched.Thread, text string, drain bool) {
 func (r *Recorder) Return(t *sched.Thread, returned string) {
 	if call := r.lane(t.ID).call; call >= 0 {
 		r.calls[call].Result, r.calls[call].Pending = returned, false
-		r.note(t, result.ReturnEvent).text = returned
+		e := r.note(t, result.ReturnEvent)
+		e.text = returned
+		r.routine.fold(&r.window, e)
 		r.enter(t, -1)
 	}
 }
@@ -205,7 +209,7 @@ func (r *Recorder) note(t *sched.Thread, typ result.EventType) *entry {
 
 // draw gives the latest entry the picture of what it left behind.
 func (r *Recorder) draw() {
-	e, spent := r.undrawn, r.drawings >= maxDrawings || r.drawnNodes >= maxDrawnNodes
+	e, spent := r.undrawn, r.drawings >= maxDrawings || r.drawnNodes >= maxDrawnNodes || r.routine.long()
 	if e == nil || !r.rooted || spent && !e.pinned {
 		return
 	}

@@ -71,7 +71,7 @@ func (s *stage) play(subject any, bodies ...func()) *result.Trace {
 	if s.after != nil {
 		s.after()
 	}
-	return s.Finish()
+	return s.Finish(nil)
 }
 
 func (s *stage) call(t *sched.Thread, body func()) {

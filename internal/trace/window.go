@@ -29,6 +29,8 @@ type entry struct {
 	text    string
 
 	aba, lap, pinned bool
+	// folded marks a return that stands for its whole call.
+	folded bool
 }
 
 // window keeps the entries at both ends of a schedule, and a few from its middle.
