@@ -50,6 +50,8 @@ var shapes = []struct {
 	{"spscring", "", "holds 3, made by NewBuffer(4)"},
 	{"mailbox", "", "Receive as take"},
 	{"onecond", result.Deadlock, "made by New(1)"},
+	{"onetoken --new NewRelaying()", "", "Take as take"},
+	{"fullchan", result.Deadlock, "holds 100"},
 	{"unguarded", "", "at 64 items"},
 	{"handoff", "", "synchronous-queue"},
 	{"maxheap", "", "max-priority-queue"},
@@ -91,6 +93,12 @@ func TestShapesAndTheTestsWrittenForThem(t *testing.T) {
 			assert.Equal(t, shape.kind == "", written.code == 0, written)
 			assert.Contains(t, []int{0, 1}, written.code, written)
 		})
+	}
+}
+
+func TestAWakeUpLostBetweenTwoConsumersOnTenSeeds(t *testing.T) {
+	for seed := 1; seed <= 10; seed++ {
+		assert.Equal(t, result.Deadlock, verdict(t, testdata, "audit", "shapes/onetoken", "--seed", strconv.Itoa(seed)).Kind, seed)
 	}
 }
 

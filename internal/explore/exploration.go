@@ -28,6 +28,8 @@ type exploration struct {
 	// own indexes the rules that follow the case's.
 	own     ownRules
 	runners []*runner
+	// chart is drawn by the first search that gets far enough.
+	chart *chart
 
 	// budget stands in for the bounds that are not stated. It grows when it proves too small.
 	budget int

@@ -25,12 +25,16 @@ type mission struct {
 	// fewestThreads and keepOps stop the portfolio from varying away what the faults need.
 	fewestThreads int
 	keepOps       bool
+	// waits says that the model has some operation wait.
+	waits bool
 
 	claims                  []oracle.Claim
 	unbounded, progressOnly bool
 	uses                    []use
 	// rivals is the share of schedules in which one thread has endless rivals.
 	rivals float64
+	// chart, if set, lets schedules start at its landmarks.
+	chart *chart
 }
 
 // use is a rule and the share of schedules that have it.
@@ -45,6 +49,7 @@ func (e *exploration) mission(claims []oracle.Claim) *mission {
 	m := &mission{
 		seed: e.nextSeed(), strategy: e.Settings.Strategy, schedules: e.Settings.Schedules,
 		shape: e.shape, claims: claims, fewestThreads: 2,
+		waits: slices.ContainsFunc(e.Subject.Ops, func(op workload.Op) bool { return op.Signature.Waits }),
 	}
 	if m.strategy == "" {
 		m.strategy = config.Portfolio

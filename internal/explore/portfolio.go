@@ -17,9 +17,13 @@ var (
 		config.Random, config.Random, config.Lockstep, config.Starve, config.Starve,
 		config.POS, config.POS, config.PCT, config.PCT, config.PCT, strategy.Bursts, strategy.Bursts,
 		strategy.Ambush, strategy.Ambush, strategy.Ambush, strategy.Ambush, strategy.Ambush,
+		strategy.Pileup, strategy.Pileup, strategy.Pileup,
 	}
 	// againstOne is the portfolio of a thread that has endless rivals.
 	againstOne = []string{config.Starve, config.Starve, config.Starve, config.Lockstep}
+
+	// amongWaiters is that of threads that each only put or only take.
+	amongWaiters = []string{strategy.Pileup}
 
 	ticks     = []int64{100, 1000, 100_000, 1_000_000}
 	patiences = []int{3, 3, 40, 300}
@@ -53,19 +57,18 @@ func (r *runner) draft(m *mission, index int) (*attempt, rng.Source) {
 		a.Jitter = *jitter
 	}
 	varied := m.strategy == config.Portfolio || m.strategy == config.Sweep
+	strategies := portfolio
 	if e.program == nil {
-		r.drawProgram(m, varied, &dice)
-		a.Program = &r.program
+		strategies = r.drawProgram(a, m, varied, &dice)
 	}
 	if varied {
-		if a.tail = rng.Pick(&dice, portfolio); a.Program.Victim != 0 {
-			a.tail = rng.Pick(&dice, againstOne)
-		}
+		a.tail = rng.Pick(&dice, strategies)
 	}
 	return a, dice
 }
 
-func (r *runner) drawProgram(m *mission, varied bool, dice *rng.Source) {
+// drawProgram gives an attempt its program, and returns the strategies that suit it.
+func (r *runner) drawProgram(a *attempt, m *mission, varied bool, dice *rng.Source) []string {
 	shape, rivals := m.shape, m.rivals > 0 && m.shape.Threads > 1 && dice.Chance(m.rivals)
 	if varied && r.index%4 != 3 {
 		shape = m.smaller(r.index, dice)
@@ -73,10 +76,24 @@ func (r *runner) drawProgram(m *mission, varied bool, dice *rng.Source) {
 	if rivals {
 		shape.Ops, shape.Focused = min(max(shape.Ops, 2), 4), true
 	}
-	r.e.Subject.Draw(&r.program, shape, r.e.setup, dice)
+	start := workload.Start{Setup: r.e.setup}
+	if m.chart != nil && !rivals {
+		if far, ok := m.chart.start(dice); ok {
+			start, a.Entropy, a.Tick = far, m.chart.entropy, chartTick
+		}
+	}
+	a.Program = &r.program
+	r.e.Subject.Draw(a.Program, shape, start, dice)
 	if rivals {
 		r.appointVictim(m, dice)
 	}
+	switch {
+	case a.Program.Victim != 0:
+		return againstOne
+	case shape.Specialised && dice.Chance(0.5):
+		return amongWaiters
+	}
+	return portfolio
 }
 
 // smaller varies the size of the program. Small ones come first: they are quick, and tell a short story.
@@ -90,6 +107,11 @@ func (m *mission) smaller(index int, dice *rng.Source) workload.Shape {
 		shape.Ops, shape.Ragged = upTo(min(2, shape.Ops), shape.Ops), dice.Chance(0.5)
 	}
 	shape.Focused = dice.Chance(0.25)
+	if m.waits && !m.keepOps && dice.Chance(0.5) {
+		// Any further call tends to wake a thread that was wrongly left asleep.
+		shape.Threads, shape.Ops, shape.Ragged, shape.Specialised = m.shape.Threads, min(shape.Ops, 2), true, true
+		shape.Prefill *= dice.Below(2)
+	}
 	return shape
 }
 

@@ -33,6 +33,8 @@ func (e *exploration) verdict(claims []oracle.Claim, failure *result.Failure) re
 		report.Fail(failure)
 	} else if report.Kind, report.Reason = e.shortfall(); report.Kind != "" {
 		report.Verdict = oracle.Inconclusive
+	} else if e.chart != nil {
+		report.Notes = append(report.Notes, e.chart.notes(e.Subject.GrowsByKeys())...)
 	}
 	return report
 }

@@ -31,19 +31,19 @@ type chunk struct {
 	suspect *specimen
 }
 
-// scan runs the schedules from an index on, and returns the first that needs a closer look.
-func (e *exploration) scan(m *mission, from int) *specimen {
+// scan runs a range of schedules, and returns the first that needs a closer look.
+func (e *exploration) scan(m *mission, from, until int) *specimen {
 	s := &scan{exploration: e, mission: m, next: from, merged: from, waiting: map[int]chunk{}}
-	s.limit.Store(int64(m.schedules))
+	s.limit.Store(int64(until))
 	// Most bugs show in the first chunk, sooner than more workers could start.
 	s.work(e.runner(0), from+min(s.chunkSize(), m.schedules/8+1))
-	if s.suspect != nil || s.merged == m.schedules {
+	if s.suspect != nil || s.merged == until {
 		return s.suspect
 	}
 	errs := make([]error, e.workers())
 	var workers sync.WaitGroup
 	for worker := range errs {
-		workers.Go(func() { errs[worker] = guard(func() { s.work(e.runner(1+worker), m.schedules) }) })
+		workers.Go(func() { errs[worker] = guard(func() { s.work(e.runner(1+worker), until) }) })
 	}
 	workers.Wait()
 	for _, err := range errs {

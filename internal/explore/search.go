@@ -40,17 +40,33 @@ func (e *exploration) search(m *mission) findings {
 	case config.Sweep:
 		return findings{failure: e.sweep(m)}
 	}
-	for next := 0; !e.spent(); {
-		suspect := e.scan(m, next)
+	if !e.charts(m) || m.schedules <= chartAfter {
+		return findings{failure: e.searchRange(m, 0, m.schedules)}
+	}
+	failure := e.searchRange(m, 0, chartAfter)
+	if failure == nil && e.chart == nil && !e.spent() && e.ctx.Err() == nil {
+		failure = e.drawChart()
+	}
+	if failure == nil {
+		m.chart = e.chart
+		failure = e.searchRange(m, chartAfter, m.schedules)
+	}
+	return findings{failure: failure}
+}
+
+// searchRange returns the first failure among some of a mission's schedules.
+func (e *exploration) searchRange(m *mission, from, until int) *specimen {
+	for !e.spent() {
+		suspect := e.scan(m, from, until)
 		if suspect == nil {
-			return findings{}
+			break
 		}
 		if failure := e.verify(suspect); failure != nil {
-			return findings{failure: failure}
+			return failure
 		}
-		next = suspect.index + 1
+		from = suspect.index + 1
 	}
-	return findings{}
+	return nil
 }
 
 // spent reports whether the search has met too many schedules that are unjudged or very long.

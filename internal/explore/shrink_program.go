@@ -71,6 +71,14 @@ func layouts(best *specimen) iter.Seq[layout] {
 				return
 			}
 		}
+		// A long setup is mostly needed whole, and could use up all the effort.
+		if setup := len(whole[0]); setup > pairedCalls && len(calls)-setup <= pairedCalls {
+			for _, call := range calls[setup:] {
+				if !yield(whole.without(call)) {
+					return
+				}
+			}
+		}
 		for from, to := range stretches(len(calls)) {
 			if !yield(whole.without(calls[from:to]...)) {
 				return

@@ -59,8 +59,20 @@ type Schedule struct {
 	Enumerated bool
 	// Rehearsal keeps finalizers from running, to see whether they could have.
 	Rehearsal bool
+	// Milestone, if set, is told of each call of the setup as it returns.
+	Milestone func(Milestone)
 
 	Mode Mode
+}
+
+// Milestone is how far a schedule's setup has got.
+type Milestone struct {
+	// Failed says that the latest call reported failure.
+	Failed bool
+	// Failpoints counts those that the executor has reached, in any schedule.
+	Failpoints int
+	// Events counts the schedule's steps and soft points.
+	Events int
 }
 
 // Mode says what an execution keeps.

@@ -32,7 +32,9 @@ func (x *Executor) runMain(t *sched.Thread) {
 	}
 	x.construct(t)
 	for _, c := range x.Program.Calls[0] {
-		x.call(main, c)
+		if answer := x.call(main, c); x.Milestone != nil {
+			x.Milestone(Milestone{Failed: answer.Failed(), Failpoints: x.failpointsReached(), Events: x.run.Events})
+		}
 	}
 	x.phase, x.working, t.Global = racing, len(workers), true
 	for _, l := range workers {
@@ -48,6 +50,14 @@ func (x *Executor) runMain(t *sched.Thread) {
 		t.Follow(l.Thread)
 	}
 	x.finish(main)
+}
+
+func (x *Executor) failpointsReached() int {
+	count := len(x.run.Background().Sites)
+	for _, op := range x.ops {
+		count += len(op.sites.Sites)
+	}
+	return count
 }
 
 func (x *Executor) construct(t *sched.Thread) {

@@ -123,7 +123,7 @@ func (s *search) programs() (func(*rng.Source) *workload.Program, error) {
 	return func(random *rng.Source) *workload.Program {
 		program, shape := new(workload.Program), s.Subject.Shape(s.Settings)
 		shape.Ragged, shape.Focused = random.Chance(0.25), random.Chance(0.5)
-		s.Subject.Draw(program, shape, setup.Calls[0], random)
+		s.Subject.Draw(program, shape, workload.Start{Setup: setup.Calls[0]}, random)
 		return program
 	}, err
 }

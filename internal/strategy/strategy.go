@@ -37,9 +37,10 @@ type Setup struct {
 
 // The strategies that users cannot name.
 const (
-	// Bursts and Ambush are part of the portfolio.
+	// Bursts, Ambush and Pileup are part of the portfolio.
 	Bursts = "bursts"
 	Ambush = "ambush"
+	Pileup = "pileup"
 	// Serial finishes the schedules that shrinking has cut short.
 	Serial = "serial"
 )
@@ -53,6 +54,8 @@ func New(name string) Strategy {
 		return new(bursts)
 	case Ambush:
 		return new(ambush)
+	case Pileup:
+		return new(pileup)
 	case Serial:
 		return new(serial)
 	case config.PCT:

@@ -16,6 +16,8 @@ type Shape struct {
 	Ragged bool
 	// Focused lets a thread keep to one operation, or to one key.
 	Focused bool
+	// Specialised makes every thread keep to one operation.
+	Specialised bool
 }
 
 // Shape returns the full size that the settings ask for.
@@ -69,16 +71,18 @@ func (s *Subject) OneRole(calls []Call) bool {
 	})
 }
 
-// Draw fills p with a random program, reusing its memory. Setup, if given, replaces the prefill.
-func (s *Subject) Draw(p *Program, shape Shape, setup []Call, random *rng.Source) {
+// Draw fills p with a random program, reusing its memory.
+func (s *Subject) Draw(p *Program, shape Shape, start Start, random *rng.Source) {
 	p.Calls = slices.Grow(p.Calls[:0], shape.Threads+1)[:shape.Threads+1]
 	p.Keys, p.Victim = shape.Keys, 0
-	d := drawer{subject: s, random: random, keys: shape.Keys}
-	p.Calls[0] = append(p.Calls[0][:0], setup...)
-	for _, c := range setup {
-		p.Keys, d.values = max(p.Keys, c.Key), max(d.values, c.Value)
+	d := drawer{subject: s, random: random, keys: shape.Keys, start: start, next: start.Next}
+	p.Calls[0] = append(p.Calls[0][:0], start.Setup...)
+	for _, calls := range [][]Call{start.Setup, start.Next} {
+		for _, c := range calls {
+			p.Keys, d.values = max(p.Keys, c.Key), max(d.values, c.Value)
+		}
 	}
-	if setup == nil && len(s.fills) > 0 {
+	if start.Setup == nil && len(s.fills) > 0 {
 		p.Calls[0] = d.calls(p.Calls[0], random.Below(shape.Prefill+1), s.fills, 0)
 	}
 	for thread := 1; thread <= shape.Threads; thread++ {
@@ -86,11 +90,11 @@ func (s *Subject) Draw(p *Program, shape Shape, setup []Call, random *rng.Source
 		if shape.Ragged {
 			count = 1 + random.Below(count)
 		}
-		if shape.Focused && random.Chance(0.25) {
+		if shape.Specialised || shape.Focused && random.Chance(0.25) {
 			ops = ops[random.Below(len(ops)):][:1]
 		}
 		if shape.Focused && random.Chance(0.5) {
-			key = 1 + random.Below(shape.Keys)
+			key = d.key()
 		}
 		p.Calls[thread] = d.calls(p.Calls[thread][:0], count, ops, key)
 	}
@@ -102,15 +106,21 @@ type drawer struct {
 	keys    int
 	// values counts the values handed out, so that each is unique.
 	values int
+	start  Start
+	// next is what no thread has taken yet of start.Next.
+	next []Call
 }
 
 func (d *drawer) calls(calls []Call, count int, ops []int, key int) []Call {
 	for range count {
 		c := Call{Op: rng.Pick(d.random, ops)}
+		if len(d.next) > 0 && slices.Contains(ops, d.next[0].Op) && d.random.Chance(0.6) {
+			c, d.next = d.next[0], d.next[1:]
+		}
 		signature := &d.subject.Ops[c.Op].Signature
-		if signature.Key {
+		if signature.Key && c.Key == 0 {
 			if c.Key = key; key == 0 {
-				c.Key = 1 + d.random.Below(d.keys)
+				c.Key = d.key()
 			}
 		}
 		if signature.Value {
@@ -120,4 +130,14 @@ func (d *drawer) calls(calls []Call, count int, ops []int, key int) []Call {
 		calls = append(calls, c)
 	}
 	return calls
+}
+
+func (d *drawer) key() int {
+	if next := d.start.Next; next == nil || next[0].Key == 0 {
+		return 1 + d.random.Below(d.keys)
+	}
+	if d.random.Chance(0.25) {
+		return d.start.Setup[0].Key
+	}
+	return rng.Pick(d.random, d.start.Next).Key
 }
