@@ -12,6 +12,7 @@ import (
 	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/audit/relay"
 	"github.com/chaos/chaos/internal/audit/worker"
+	"github.com/chaos/chaos/internal/config"
 	"github.com/chaos/chaos/internal/explore"
 	"github.com/chaos/chaos/internal/terms"
 	"github.com/chaos/chaos/internal/workload"
@@ -57,7 +58,7 @@ func Check[S any](t testing.TB, spec Spec[S], options ...Option) {
 	if worker.Current != nil {
 		spec.Name = cmp.Or(spec.Name, typeName(reflect.TypeFor[S]()))
 		bound, err := workload.Bind(spec)
-		c := explore.Case{Subject: bound, Seed: worker.DefaultSeed, Expect: oracle.Pass}
+		c := explore.Case{Subject: bound, Seed: config.DefaultSeed, Expect: oracle.Pass}
 		if err == nil {
 			err = configure(&c, options)
 		}

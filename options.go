@@ -3,7 +3,6 @@ package chaos
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/chaos/chaos/internal/config"
@@ -48,7 +47,7 @@ func Program(threads ...string) Option {
 		c.Settings.Program = make([][]config.Call, len(threads))
 		for i, calls := range threads {
 			for text := range strings.SplitSeq(calls, ",") {
-				call, ok := readCall(text)
+				call, ok := config.ParseCall(text)
 				if !ok {
 					return fmt.Errorf("program: cannot read %q in thread %d; write an operation and its numbers, as in %q",
 						text, i+1, "store 1 2")
@@ -58,19 +57,6 @@ func Program(threads ...string) Option {
 		}
 		return nil
 	}}
-}
-
-func readCall(text string) (call config.Call, ok bool) {
-	for i, word := range strings.Fields(text) {
-		if i == 0 {
-			call.Op = word
-		} else if n, err := strconv.Atoi(word); err == nil {
-			call.Args = append(call.Args, n)
-		} else {
-			return call, false
-		}
-	}
-	return call, call.Op != ""
 }
 
 // Faults injects faults. A check has none unless it is given them: a claim of

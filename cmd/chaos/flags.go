@@ -62,7 +62,7 @@ func seedFlag(into *uint64) *checkedFlag {
 
 // addSearchFlags adds the flags that shape a search, and sets their defaults.
 func addSearchFlags(cmd *cobra.Command, o *session.Options) {
-	o.Seed, o.Workers = session.DefaultSeed, min(runtime.GOMAXPROCS(0), config.MaxWorkers)
+	o.Seed, o.Workers = config.DefaultSeed, min(runtime.GOMAXPROCS(0), config.MaxWorkers)
 	flags := cmd.Flags()
 	flags.Var(seedFlag(&o.Seed), "seed", "the seed that every choice comes from")
 	flags.Var(numberFlag(1, scenario.Unlimited, func(n int) { o.Schedules = n }), "schedules", "schedules to try per case")

@@ -16,6 +16,7 @@ import (
 	"github.com/chaos/chaos/internal/audit/infer"
 	"github.com/chaos/chaos/internal/audit/probe"
 	"github.com/chaos/chaos/internal/audit/worker"
+	"github.com/chaos/chaos/internal/config"
 	"github.com/chaos/chaos/internal/exit"
 	"github.com/chaos/chaos/internal/instrument"
 	"github.com/chaos/chaos/internal/result"
@@ -195,7 +196,7 @@ func (a *auditor) run(ctx context.Context, replay *result.Failure) (report resul
 	}
 	first := &worker.Begin{
 		Case: result.Case{Scenario: a.pkg.Path(), Name: a.target.Subject, Subject: a.target.Subject, Expect: oracle.Pass},
-		Seed: *cmp.Or(a.Seed, new(uint64(worker.DefaultSeed))), Settings: a.Settings, Workers: 1,
+		Seed: *cmp.Or(a.Seed, new(uint64(config.DefaultSeed))), Settings: a.Settings, Workers: 1,
 	}
 	l, err := program{binary: binary, dir: a.pkg.Dir, progress: a.Progress}.supervise(ctx, job, first)
 	if err != nil {

@@ -24,6 +24,9 @@ func Strategies() []string {
 	return []string{Portfolio, Random, PCT, POS, Lockstep, Starve, Exhaustive, Sweep}
 }
 
+// DefaultSeed is the seed of a search that is given none.
+const DefaultSeed = 1
+
 // Limits on a case, set well above real use.
 const (
 	MaxThreads = 256
@@ -65,13 +68,6 @@ type Settings struct {
 	Claim   oracle.Claim   `json:"claim,omitempty"`
 	Garbage oracle.Garbage `json:"garbage,omitempty"`
 	Options map[string]int `json:"options,omitempty"`
-}
-
-// Call is one call of a spelled-out program. Args holds the key, then the
-// value, as far as the operation takes them.
-type Call struct {
-	Op   string `json:"op"`
-	Args []int  `json:"args,omitempty"`
 }
 
 // Armed is one failpoint armed through pingcap/failpoint.

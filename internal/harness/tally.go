@@ -45,19 +45,12 @@ func (t *Tally) call(l *lane) {
 	op.Calls++
 	op.Steps += int64(l.Steps)
 	op.Longest = max(op.Longest, l.Steps)
-	if l.worst > op.Worst {
-		if op.Worst, op.Bound = l.worst, l.worstLimit; l.budgeted {
-			op.Bound = 0
-		}
+	if l.budgeted {
+		op.Cost(l.worst, 0)
+	} else {
+		op.Cost(l.worst, l.worstLimit)
 	}
-	addTo(&op.Histogram, bits.Len(uint(l.Steps)), 1)
-}
-
-func addTo(histogram *[]int64, bucket int, count int64) {
-	for len(*histogram) <= bucket {
-		*histogram = append(*histogram, 0)
-	}
-	(*histogram)[bucket] += count
+	op.Count(bits.Len(uint(l.Steps)), 1)
 }
 
 func (x *Executor) tallySchedule(left leftovers) {
@@ -78,9 +71,9 @@ func (x *Executor) tallySchedule(left leftovers) {
 		if t.Garbage == nil || garbage.Peak > t.Garbage.Peak {
 			garbage.Series = trace.Garbage(x.run)
 		}
-		t.addGarbage(garbage)
+		t.Garbage = result.WorstGarbage(t.Garbage, &garbage)
 	}
-	t.addPenalties(left.penalties)
+	t.Penalties = result.WorstPenalties(t.Penalties, left.penalties)
 	if len(left.goroutines) > t.Goroutines {
 		t.Goroutines, t.GoroutineAt = len(left.goroutines), position(left.goroutines[0])
 	}
@@ -91,29 +84,6 @@ func position(t *sched.Thread) sched.Position {
 		return sched.Position{}
 	}
 	return t.Site.Position
-}
-
-func (t *Tally) addGarbage(g result.Garbage) {
-	if t.Garbage == nil {
-		first := g
-		t.Garbage = &first
-	} else if g.Peak > t.Garbage.Peak {
-		t.Garbage.Peak, t.Garbage.Series = g.Peak, g.Series
-	}
-	t.Garbage.Left, t.Garbage.Bound = max(t.Garbage.Left, g.Left), max(t.Garbage.Bound, g.Bound)
-}
-
-func (t *Tally) addPenalties(penalties []result.Penalty) {
-	if weigh(penalties) > weigh(t.Penalties) {
-		t.Penalties = penalties
-	}
-}
-
-func weigh(penalties []result.Penalty) (weight int) {
-	for _, p := range penalties {
-		weight += 1 + p.Records + p.Pinned + p.InHand + p.Blocked
-	}
-	return weight
 }
 
 // TakeTally returns the sum of the Search schedules since it was last called.
@@ -150,32 +120,21 @@ func coverage(site *sched.Site) result.Failpoint {
 func (t *Tally) Merge(later Tally) {
 	t.Schedules, t.Started = t.Schedules+later.Schedules, t.Started+later.Started
 	t.Steps += later.Steps
-	for i, op := range later.Operations {
-		sum := &t.Operations[i]
-		sum.Calls, sum.Steps, sum.Longest = sum.Calls+op.Calls, sum.Steps+op.Steps, max(sum.Longest, op.Longest)
-		if op.Worst > sum.Worst {
-			sum.Worst, sum.Bound = op.Worst, op.Bound
-		}
-		for bucket, count := range op.Histogram {
-			addTo(&sum.Histogram, bucket, count)
-		}
+	for i := range later.Operations {
+		t.Operations[i].Add(&later.Operations[i])
 	}
 	for i, count := range later.Fired {
 		t.Fired[i] += count
 	}
 	for name, f := range later.Failpoints {
 		sum := t.Failpoints[name]
-		f.Hits, f.Won, f.Lost = f.Hits+sum.Hits, f.Won+sum.Won, f.Lost+sum.Lost
-		f.Kills, f.Stalls = f.Kills+sum.Kills, f.Stalls+sum.Stalls
-		t.Failpoints[name] = f
+		sum.Add(&f)
+		t.Failpoints[name] = sum
 	}
 	for name, count := range later.Counters {
 		t.Counters[name] += count
 	}
-	if later.Garbage != nil {
-		t.addGarbage(*later.Garbage)
-	}
-	t.addPenalties(later.Penalties)
+	t.Garbage, t.Penalties = result.WorstGarbage(t.Garbage, later.Garbage), result.WorstPenalties(t.Penalties, later.Penalties)
 	if later.Goroutines > t.Goroutines {
 		t.Goroutines, t.GoroutineAt = later.Goroutines, later.GoroutineAt
 	}

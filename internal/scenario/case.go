@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/chaos/chaos/faults"
@@ -42,7 +41,7 @@ func (c *Case) read() error {
 	c.Name, c.Expect = cmp.Or(c.Name, c.Subject.Name), cmp.Or(c.Expect, oracle.Pass)
 	c.Stem = c.Name
 	if c.own.has("strategy") && !c.own.has("jitter") && !c.own.has("preemptions") {
-		SetStrategy(&c.Settings, c.Settings.Strategy)
+		c.Settings.SetStrategy(c.Settings.Strategy)
 	}
 	if err := c.checkSweep(); err != nil {
 		return err
@@ -61,21 +60,6 @@ func (c *Case) checkSweep() error {
 		}
 	}
 	return nil
-}
-
-// SetStrategy replaces the strategy, and drops the settings that only tune another.
-func SetStrategy(s *config.Settings, strategy string) {
-	s.Strategy = strategy
-	if !takesJitter(strategy) {
-		s.Jitter = nil
-	}
-	if strategy != config.Exhaustive {
-		s.Preemptions = nil
-	}
-}
-
-func takesJitter(strategy string) bool {
-	return slices.Contains([]string{"", config.Portfolio, config.Lockstep}, strategy)
 }
 
 func (c *Case) checkWorkload() error {
@@ -116,7 +100,7 @@ func (c *Case) validate() error {
 	case s.Preemptions != nil && s.Strategy != config.Exhaustive:
 		return problemAt(c.keys["preemptions"].line, "preemptions bounds an exhaustive search, but the strategy is %s",
 			cmp.Or(s.Strategy, config.Portfolio))
-	case s.Jitter != nil && !takesJitter(s.Strategy):
+	case s.Jitter != nil && !s.TakesJitter():
 		return problemAt(c.keys["jitter"].line, "jitter tunes the lockstep strategy, but the strategy is %s", s.Strategy)
 	}
 	for {

@@ -5,9 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode"
 
 	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/catalogue"
@@ -110,47 +108,18 @@ func (c *Case) readCalls(n *node, what string) ([]config.Call, error) {
 		if err := item.need(`a call, such as "enqueue 1",`, scalar); err != nil {
 			return config.Call{}, err
 		}
-		call, err := parseCall(item.text)
-		if err == nil {
-			call.Op, err = c.ownName("operation", call.Op, item.line, func() []string { return operations })
+		call, ok := config.ParseCall(item.text)
+		if !ok || len(item.text) > maxName {
+			return call, problemAt(item.line, `cannot read the call %s; write an operation and its numbers, as in "put 1 2"`,
+				suggest.Quote(item.text))
 		}
+		var err error
+		call.Op, err = c.ownName("operation", call.Op, item.line, func() []string { return operations })
 		if err == nil && c.Subject != nil {
 			_, err = c.Subject.Read([][]config.Call{{call}})
 		}
 		return call, at(item.line, err)
 	})
-}
-
-// parseCall reads "put 1 2", or "put(1, 2)" as traces show it.
-func parseCall(text string) (config.Call, error) {
-	bad := func() (config.Call, error) {
-		return config.Call{}, fmt.Errorf(`cannot read the call %s; write an operation and its numbers, as in "put 1 2"`,
-			suggest.Quote(text))
-	}
-	if len(text) > maxName {
-		return bad()
-	}
-	plain := text
-	if name, args, bracketed := strings.Cut(text, "("); bracketed {
-		inside, closed := strings.CutSuffix(args, ")")
-		if !closed {
-			return bad()
-		}
-		plain = name + " " + strings.ReplaceAll(inside, ",", " ")
-	}
-	words := strings.FieldsFunc(plain, unicode.IsSpace)
-	if len(words) == 0 {
-		return bad()
-	}
-	call := config.Call{Op: words[0]}
-	for _, word := range words[1:] {
-		arg, err := strconv.Atoi(strings.ReplaceAll(word, "_", ""))
-		if err != nil {
-			return bad()
-		}
-		call.Args = append(call.Args, arg)
-	}
-	return call, nil
 }
 
 func readFaults(c *Case, key string, value *node) (err error) {

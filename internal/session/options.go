@@ -3,11 +3,10 @@
 package session
 
 import (
-	"cmp"
 	"strconv"
 
+	"github.com/chaos/chaos/internal/config"
 	"github.com/chaos/chaos/internal/explore"
-	"github.com/chaos/chaos/internal/scenario"
 )
 
 // Options are the flags that shape a search. A zero field leaves a case as it is.
@@ -22,25 +21,16 @@ type Options struct {
 	Native bool
 }
 
-// Apply lets the flags override a case. A spelled-out program keeps its threads
-// and calls, a subject's roles cap its threads, and only an exhaustive search takes a
-// bound on preemptions. The case's Subject may be nil.
+// Apply lets the flags override a case, whose Subject may be nil.
 func (o Options) Apply(c *explore.Case) {
-	s := &c.Settings
 	c.Seed, c.Workers = o.Seed, o.Workers
-	s.Schedules = cmp.Or(o.Schedules, s.Schedules)
+	mostThreads := o.Threads
 	if c.Subject != nil {
-		o.Threads = min(o.Threads, c.Subject.MaxThreads())
+		mostThreads = c.Subject.MaxThreads()
 	}
-	if s.Program == nil {
-		s.Threads, s.Ops = cmp.Or(o.Threads, s.Threads), cmp.Or(o.Ops, s.Ops)
-	}
-	if o.Strategy != "" {
-		scenario.SetStrategy(s, o.Strategy)
-	}
-	if isExhaustive(*c) {
-		s.Preemptions = cmp.Or(o.Preemptions, s.Preemptions)
-	}
+	c.Settings.Override(config.Settings{
+		Schedules: o.Schedules, Threads: o.Threads, Ops: o.Ops, Strategy: o.Strategy, Preemptions: o.Preemptions,
+	}, mostThreads)
 }
 
 // flags spells the options that decide which failure is found, but for Case.
@@ -51,7 +41,7 @@ func (o Options) flags() []string {
 			words = append(words, flag, value)
 		}
 	}
-	add(o.Seed != DefaultSeed, "--seed", strconv.FormatUint(o.Seed, 10))
+	add(o.Seed != config.DefaultSeed, "--seed", strconv.FormatUint(o.Seed, 10))
 	add(o.Schedules != 0, "--schedules", strconv.Itoa(o.Schedules))
 	add(o.Threads != 0, "--threads", strconv.Itoa(o.Threads))
 	add(o.Ops != 0, "--ops", strconv.Itoa(o.Ops))
@@ -61,6 +51,3 @@ func (o Options) flags() []string {
 	}
 	return words
 }
-
-// DefaultSeed is the seed of a search that is given none.
-const DefaultSeed = 1

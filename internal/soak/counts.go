@@ -26,12 +26,9 @@ func addCounts(sum, c *result.Case) {
 	sum.Seconds += c.Seconds
 	sum.Progress = weaker(sum.Progress, c.Progress)
 	sum.Operations = addByName(sum.Operations, c.Operations, func(o *result.Operation) *string { return &o.Name }, addOperation)
-	sum.Failpoints = addByName(sum.Failpoints, c.Failpoints, func(f *result.Failpoint) *string { return &f.Name }, addFailpoint)
+	sum.Failpoints = addByName(sum.Failpoints, c.Failpoints, func(f *result.Failpoint) *string { return &f.Name }, (*result.Failpoint).Add)
 	sum.Faults, sum.Counters = addTallies(sum.Faults, c.Faults), addTallies(sum.Counters, c.Counters)
-	sum.Garbage = worstGarbage(sum.Garbage, c.Garbage)
-	if cost(c.Penalties) > cost(sum.Penalties) {
-		sum.Penalties = c.Penalties
-	}
+	sum.Garbage, sum.Penalties = result.WorstGarbage(sum.Garbage, c.Garbage), result.WorstPenalties(sum.Penalties, c.Penalties)
 	for _, note := range c.Notes {
 		if len(sum.Notes) < maxNotes && !slices.Contains(sum.Notes, note) {
 			sum.Notes = append(sum.Notes, note)
@@ -85,50 +82,7 @@ func addTallies(sums, items []result.Count) []result.Count {
 		func(sum, c *result.Count) { sum.Count += c.Count })
 }
 
-func addFailpoint(sum, f *result.Failpoint) {
-	if sum.Hits == 0 {
-		sum.Kind, sum.File, sum.Line = f.Kind, f.File, f.Line
-	}
-	sum.Hits += f.Hits
-	sum.Won += f.Won
-	sum.Lost += f.Lost
-	sum.Kills += f.Kills
-	sum.Stalls += f.Stalls
-}
-
 func addOperation(sum, o *result.Operation) {
 	sum.Claim, sum.Progress = cmp.Or(sum.Claim, o.Claim), weaker(sum.Progress, o.Progress)
-	sum.Calls += o.Calls
-	sum.Steps += o.Steps
-	sum.Longest = max(sum.Longest, o.Longest)
-	// A bound belongs to the call that it was applied to.
-	if cmp.Or(cmp.Compare(o.Worst, sum.Worst), cmp.Compare(o.Bound, sum.Bound)) > 0 {
-		sum.Worst, sum.Bound = o.Worst, o.Bound
-	}
-	for bits, calls := range o.Histogram {
-		if bits == len(sum.Histogram) {
-			sum.Histogram = append(sum.Histogram, 0)
-		}
-		sum.Histogram[bits] += calls
-	}
-}
-
-func worstGarbage(a, b *result.Garbage) *result.Garbage {
-	if a == nil || b == nil {
-		return cmp.Or(a, b)
-	}
-	worst := *a
-	if b.Peak > a.Peak {
-		worst = *b
-	}
-	worst.Left = max(a.Left, b.Left)
-	return &worst
-}
-
-func cost(penalties []result.Penalty) int {
-	total := len(penalties)
-	for _, p := range penalties {
-		total += p.Records + p.Pinned + p.InHand + p.Blocked
-	}
-	return total
+	sum.Add(o)
 }

@@ -16,7 +16,7 @@ import (
 
 // RunAudit probes the harnesses, and audits the one that fits.
 func (w *Worker) RunAudit(harnesses []*workload.Subject) {
-	c := explore.Case{Name: w.Audit.Subject, Subject: harnesses[0], Expect: oracle.Pass, Seed: DefaultSeed}
+	c := explore.Case{Name: w.Audit.Subject, Subject: harnesses[0], Expect: oracle.Pass, Seed: config.DefaultSeed}
 	c.Subject.Name = c.Name
 	w.begin(&c)
 	report, err := w.audit(c, harnesses)

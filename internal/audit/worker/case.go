@@ -12,9 +12,6 @@ import (
 	"github.com/chaos/chaos/internal/result"
 )
 
-// DefaultSeed is the seed of a case that is given none.
-const DefaultSeed = 1
-
 // search is one of the searches of package explore.
 type search func(context.Context, explore.Case) (result.Case, error)
 

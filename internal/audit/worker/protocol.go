@@ -57,23 +57,12 @@ type Overrides struct {
 	Settings config.Settings
 }
 
-// apply leaves a spelled-out program its threads and calls, and keeps within the roles.
 func (o Overrides) apply(c *explore.Case) {
 	if o.Seed != nil {
 		c.Seed = *o.Seed
 	}
 	c.Workers = cmp.Or(o.Workers, c.Workers)
-	own, given := &c.Settings, o.Settings
-	own.Schedules, own.Strategy = cmp.Or(given.Schedules, own.Schedules), cmp.Or(given.Strategy, own.Strategy)
-	own.Claim, own.Keys = cmp.Or(given.Claim, own.Claim), cmp.Or(given.Keys, own.Keys)
-	own.Armed = append(own.Armed, given.Armed...)
-	if own.Program == nil {
-		own.Threads = cmp.Or(min(given.Threads, c.Subject.MaxThreads()), own.Threads)
-		own.Ops = cmp.Or(given.Ops, own.Ops)
-	}
-	if own.Preemptions = cmp.Or(given.Preemptions, own.Preemptions); own.Strategy != config.Exhaustive {
-		own.Preemptions = nil
-	}
+	c.Settings.Override(o.Settings, c.Subject.MaxThreads())
 }
 
 // Message is one report of a worker. It has one field set.

@@ -1,0 +1,35 @@
+package config
+
+import "cmp"
+
+// Override applies what flags have given, as far as it is not zero. A spelled-out
+// program keeps its threads and calls, a subject's roles allow only so many threads,
+// and only an exhaustive search takes a bound on preemptions.
+func (s *Settings) Override(given Settings, mostThreads int) {
+	s.Schedules, s.Keys, s.Claim = cmp.Or(given.Schedules, s.Schedules), cmp.Or(given.Keys, s.Keys), cmp.Or(given.Claim, s.Claim)
+	s.Armed = append(s.Armed, given.Armed...)
+	if s.Program == nil {
+		s.Threads, s.Ops = cmp.Or(min(given.Threads, mostThreads), s.Threads), cmp.Or(given.Ops, s.Ops)
+	}
+	if given.Strategy != "" {
+		s.SetStrategy(given.Strategy)
+	}
+	if s.Strategy == Exhaustive {
+		s.Preemptions = cmp.Or(given.Preemptions, s.Preemptions)
+	}
+}
+
+// SetStrategy replaces the strategy, and drops the settings that only tune another.
+func (s *Settings) SetStrategy(strategy string) {
+	if s.Strategy = strategy; !s.TakesJitter() {
+		s.Jitter = nil
+	}
+	if strategy != Exhaustive {
+		s.Preemptions = nil
+	}
+}
+
+// TakesJitter reports whether the strategy ever runs threads in lockstep.
+func (s *Settings) TakesJitter() bool {
+	return s.Strategy == "" || s.Strategy == Portfolio || s.Strategy == Lockstep
+}
