@@ -59,6 +59,8 @@ var shapes = []struct {
 	{"stealer", "", "one owner calls Push, Pop"},
 	{"seenset", "", "Add as add (true when present)"},
 	{"sharded", "", "PutIfAbsent as load-or-store (no value when absent)"},
+	{"updater --method Swap=replace", "", "Swap as replace"},
+	{"updater --method Swap=swap", result.NotLinearizable, "Swap as swap"},
 	{"recent --capacity 4", "", "model: map"},
 	{"recent --capacity 2", result.NotLinearizable, "model: map"},
 	{"tickets --type Sound", "", "Inc as increment,"},
@@ -111,6 +113,7 @@ func TestRolesKeepThreadsApart(t *testing.T) {
 func TestAmbiguityNamesItsFlag(t *testing.T) {
 	for folder, flag := range map[string]string{
 		"tickets": "--type Sound", "misnamed": "--model stack", "recent": "--capacity 4", "overwriter": "--capacity 64",
+		"updater": "--method Swap=replace",
 	} {
 		r := run(t, filepath.Join(testdata, "shapes"), installed, "audit", folder)
 		assert.Equal(t, 2, r.code, r)

@@ -45,6 +45,10 @@ func (s *search) bind(fn *types.Func, f *family, v verb, lead *method) *method {
 	s.bindResults(m, f, arity, element)
 	m.Flagged = m.flag >= 0 || m.failure >= 0
 	for _, op := range slices.Concat(v.ops, v.doubtful) {
+		if m.Readings == nil && slices.Contains(v.doubtful, op) {
+			// A doubt is only ever about a usual reading.
+			break
+		}
 		for _, reading := range m.readings(f, op) {
 			reading.Doubtful = reading.Doubtful || slices.Contains(v.doubtful, op)
 			m.Readings = append(m.Readings, reading)

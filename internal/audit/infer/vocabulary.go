@@ -67,7 +67,8 @@ var (
 	dictionaries = &family{models: []string{probe.Map}, hint: regexp.MustCompile(`map|dict|cache|table|registry|kv`), verbs: []verb{
 		means("swap store", "store set put upsert").unless("store-if-absent load-or-store").orVaguely("write save"),
 		means("store-if-absent load-or-store swap store", "insert").orVaguely("add register"),
-		means("swap", "swap exchange loadandstore getandset getandput getset"),
+		means("swap", "swap exchange").unless("replace"),
+		means("swap", "loadandstore getandset getandput getset"),
 		means("load-or-store store-if-absent", "loadorstore getorset getorput getorinsert getoradd getorstore "+
 			"getorcreate getorcompute getorinit loadorcompute loadorcreate loadorinit computeifabsent"),
 		means("store-if-absent load-or-store", "putifabsent setifabsent storeifabsent addifabsent insertifabsent "+
