@@ -144,6 +144,21 @@ func witnesses(c *result.Case) []result.Witness {
 	})
 }
 
+// alike merges the witnesses that refute one claim in one way. The first tells the story.
+func alike(all []result.Witness) (merged []result.Witness) {
+	for _, w := range all {
+		i := slices.IndexFunc(merged, func(m result.Witness) bool {
+			return m.Claim == w.Claim && m.Failure.Claim == w.Failure.Claim && m.Failure.Kind == w.Failure.Kind
+		})
+		if i < 0 {
+			merged = append(merged, w)
+		} else {
+			merged[i].Operations = slices.Concat(merged[i].Operations, w.Operations)
+		}
+	}
+	return merged
+}
+
 func witnessSentence(w result.Witness) string {
 	why := strings.TrimPrefix(w.Failure.Reason, "is not "+string(w.Failure.Claim)+": ")
 	return "not " + string(w.Claim) + " (" + strings.Join(w.Operations, ", ") + "): " + why

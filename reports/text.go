@@ -160,10 +160,14 @@ func (p *printer) class(indent int, c *result.Case) {
 	p.witnesses(indent, c)
 }
 
-// witnesses adds a line for each witness, and its trace or else the way to it.
+// witnesses adds each witness with its trace, or else a line for each sort and the way to one.
 func (p *printer) witnesses(indent int, c *result.Case) {
 	var example *result.Failure
-	for _, w := range witnesses(c) {
+	listed := witnesses(c)
+	if !p.options.Trace {
+		listed = alike(listed)
+	}
+	for _, w := range listed {
 		p.labelled(normal, spaces(indent)+"- ", normal, witnessSentence(w))
 		switch {
 		case c.Failure != nil && w.Failure.Digest == c.Failure.Digest:

@@ -149,3 +149,10 @@ func TestCommandsSurviveTheShell(t *testing.T) {
 	}
 	assert.Equal(t, "chaos replay './-a b.json'", reports.ReplayCommand("-a b.json"))
 }
+
+func TestWitnessesOfOneSortShareALine(t *testing.T) {
+	c := classified()
+	c.Witnesses = append(c.Witnesses, result.Witness{Claim: oracle.LockFree, Operations: []string{"pop"}, Failure: c.Witnesses[1].Failure})
+	assert.Contains(t, text(t, resultOf(c), reports.TextOptions{}), "- not lock-free (push, pop): ")
+	assert.Contains(t, text(t, resultOf(c), reports.TextOptions{Trace: true}), "- not lock-free (pop): ")
+}
