@@ -143,3 +143,20 @@ func TestBoundedGarbageGetsARunLongEnoughToBreakIt(t *testing.T) {
 	settings.Ops = 2
 	assert.Contains(t, run(t, builtIn(t, "register/epoch"), settings).Notes[0], "too few calls")
 }
+
+func TestADrainThatEndsByWaitingIsNoPartOfAConflict(t *testing.T) {
+	refuses := toyOp{Name: "enqueue", Do: func(s *toy, _ subject.Call) oracle.Result { return oracle.OK(s.a.Load("load") != 0) }}
+	takes := toyOp{Name: "take", Do: func(s *toy, _ subject.Call) oracle.Result {
+		for s.a.Load("poll") == 0 {
+			s.asked++
+		}
+		return oracle.Value(1)
+	}}
+	program := [][]config.Call{{{Op: "enqueue", Args: []int{1}}}}
+	report := run(t, bind(t, toySpec{Model: oracle.Queue(0)}, refuses, takes), config.Settings{Program: program})
+	requireKind(t, result.NotLinearizable, report)
+	require.Empty(t, report.Failure.Trace.Loops)
+	for _, event := range report.Failure.Trace.Events {
+		require.Equal(t, 1, event.Thread, event.Text)
+	}
+}

@@ -29,7 +29,13 @@ func (r *Recorder) Finish(conflict []int) *result.Trace {
 	for _, t := range r.run.Threads {
 		s.trace.Threads = append(s.trace.Threads, r.name(t.ID))
 	}
-	s.tell(s.choose())
+	entries, end := s.choose(), len(r.history.events)
+	if main := r.lane(0); len(conflict) > 0 && main.call >= 0 && r.calls[main.call].Drain {
+		// A drain that can only wait for items ends by waiting, which explains no conflict.
+		entries, end = slices.DeleteFunc(entries, func(e *entry) bool { return e.call == main.call || e.event > main.since }), main.since
+		delete(s.loops, 0)
+	}
+	s.tell(entries, end)
 	s.picture(len(r.pictures))
 	for _, thread := range slices.Sorted(maps.Keys(s.loops)) {
 		s.trace.Loops = append(s.trace.Loops, r.explain(s.loops[thread], s.loops))
@@ -170,8 +176,8 @@ func (s *story) looping(event int, p *sharedPoint) bool {
 	return l != nil && event >= l.from()
 }
 
-// tell words the entries, adding the calls that they belong to and the gaps between them.
-func (s *story) tell(entries []*entry) {
+// tell words the entries, adding the calls that they belong to and the gaps, up to the end event.
+func (s *story) tell(entries []*entry, end int) {
 	told := s.built
 	for _, e := range entries {
 		before := e.event
@@ -190,7 +196,7 @@ func (s *story) tell(entries []*entry) {
 		}
 		s.event(e)
 	}
-	s.gap(told, len(s.history.events))
+	s.gap(told, end)
 }
 
 // gap stands for the steps after one event, up to another, that no loop explains.
