@@ -168,7 +168,7 @@ func witnessSentence(w result.Witness) string {
 func provenance(c *result.Case, f *result.Failure) (phrases []string) {
 	if f.Original.Ops > f.Ops || f.Original.Threads > f.Threads {
 		phrases = append(phrases, fmt.Sprintf("shrunk from %s, %s",
-			result.Plural(f.Original.Threads, "thread"), result.Plural(f.Original.Ops, "operation")))
+			result.Plural(max(f.Original.Threads, 1), "thread"), result.Plural(f.Original.Ops, "operation")))
 	}
 	unit := "schedule"
 	if c.Native || f.Native {

@@ -143,6 +143,39 @@ func TestTheSearchStaysBelowTheSizeAtWhichAnObjectLeavesItsModel(t *testing.T) {
 	}
 }
 
+func TestAnIndexThatWrapsAroundWronglyIsFound(t *testing.T) {
+	type ring struct {
+		count      atomic.Int
+		next, last uint8
+		slots      [4]int
+	}
+	for capacity, kind := range map[uint8]result.Kind{3: result.NotLinearizable, 4: ""} {
+		s, err := workload.Bind(subject.Spec[*ring]{
+			Name: "ring", Model: oracle.Queue(int(capacity)), New: func(subject.Env) *ring { return new(ring) },
+			Ops: []subject.Op[*ring]{
+				{Name: "enqueue", Do: func(r *ring, c subject.Call) oracle.Result {
+					if r.count.Add("enter", 1); r.last-r.next == capacity {
+						return oracle.OK(false)
+					}
+					r.slots[r.last%capacity] = c.Value
+					r.last++
+					return oracle.OK(true)
+				}},
+				{Name: "dequeue", Do: func(r *ring, _ subject.Call) oracle.Result {
+					if r.count.Add("enter", 1); r.last == r.next {
+						return oracle.OK(false)
+					}
+					r.next++
+					return oracle.Pair(r.slots[(r.next-1)%capacity], true)
+				}},
+			},
+		})
+		require.NoError(t, err)
+		s.Instrumented = true
+		requireKind(t, kind, run(t, s, farSearch))
+	}
+}
+
 func TestAnObjectMustHoldTheKeysThatTheCaseAsksFor(t *testing.T) {
 	cache, settings := shelfSet(t, 1<<20, func() *shelf { return &shelf{copies: -1, most: 50} }), farSearch
 	settings.Keys = 50

@@ -15,23 +15,38 @@ type Start struct {
 	Next []Call
 }
 
+// churnValues is the cycle of a churn's values. It fits an int8, and divides no usual capacity.
+const churnValues = 101
+
 // Growth returns calls with which one thread takes the object to a size and back,
 // or nil if the model offers no way to.
-func (s *Subject) Growth(size int) []Call {
-	if s.Readback < 0 || s.Workload.SingleUse {
+func (s *Subject) Growth(size int) []Call { return s.appendWave(nil, 1, size, size) }
+
+// Churn returns calls that pass items through an object that stays small, so that both
+// ends of a ring, or of a chain of segments, move together. After the first, they go
+// two at a time, so that a pair lies across each power of two.
+func (s *Subject) Churn(items int) (calls []Call) {
+	if _, fall := s.growthOps(); fall == nil {
 		return nil
 	}
+	for last := 1; last <= items; last += 2 {
+		calls = s.appendWave(calls, max(last-1, 1), last, churnValues)
+	}
+	return calls
+}
+
+// appendWave adds some numbered items, and then removes them.
+func (s *Subject) appendWave(calls []Call, first, last, values int) []Call {
 	rise, fall := s.growthOps()
-	var calls []Call
 	for _, ops := range [][]int{rise, fall} {
-		for n := 1; n <= size; n++ {
+		for n := first; n <= last; n++ {
 			for _, op := range ops {
-				c, signature := Call{Op: op}, s.Ops[op].Signature
-				if signature.Key {
+				c := Call{Op: op}
+				if s.Ops[op].Signature.Key {
 					c.Key = n
 				}
-				if signature.Value {
-					c.Value = len(calls) + 1
+				if s.Ops[op].Signature.Value {
+					c.Value = 1 + (n-1)%values
 				}
 				calls = append(calls, c)
 			}
@@ -54,6 +69,8 @@ func (s *Subject) growthOps() (rise, fall []int) {
 		return ops
 	}
 	switch {
+	case s.Readback < 0 || s.Workload.SingleUse:
+		return nil, nil
 	case s.Ops[s.Readback].Signature.Readback == oracle.ReadOnce:
 		// A counter or a register has no size, but it has an age.
 		return modelled(false), nil
