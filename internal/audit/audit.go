@@ -82,7 +82,9 @@ func Run(ctx context.Context, r Request) (result.Case, error) {
 	if report.Verdict == oracle.Pass && r.Capacity == 0 && found.Size > 1 && found.WaitsForRoom() {
 		report, found = a.runTight(ctx, report, found)
 	}
-	if blamesRefusal(report) && found.Script == nil && found.HoldsItems() && !a.spurious() {
+	if blamed := unexplained(report); blamed.Result == "-1" && found.Model == probe.Register {
+		report.Notes = append(report.Notes, "-1 stands for a torn value, whose parts come from different writes.")
+	} else if !blamed.Drain && strings.HasSuffix(blamed.Result, "false") && found.Script == nil && found.HoldsItems() && !a.spurious() {
 		report.Notes = append(report.Notes, "If a call may fail just because it meets another, say --spurious.")
 	}
 	for _, name := range terms.Names() {
@@ -117,14 +119,13 @@ func (a *auditor) runTight(ctx context.Context, passed result.Case, found *probe
 	return passed, found
 }
 
-// blamesRefusal reports whether what cannot be explained is a thread's "empty" or "full".
-func blamesRefusal(report result.Case) bool {
+// unexplained returns the call whose result no order explains, or the zero Call.
+func unexplained(report result.Case) result.Call {
 	if report.Kind != result.NotLinearizable || report.Failure.Trace == nil || len(report.Failure.Trace.Conflict) == 0 {
-		return false
+		return result.Call{}
 	}
 	trace := report.Failure.Trace
-	blamed := trace.Calls[trace.Conflict[len(trace.Conflict)-1]]
-	return !blamed.Drain && strings.HasSuffix(blamed.Result, "false")
+	return trace.Calls[trace.Conflict[len(trace.Conflict)-1]]
 }
 
 func (a *auditor) spurious() bool { return a.Spurious || a.target.Spurious != "" }

@@ -65,7 +65,7 @@ var shapes = []struct {
 	{"recent --capacity 2", result.NotLinearizable, "model: map"},
 	{"tickets --type Sound", "", "Inc as increment,"},
 	{"tickets --type Sequence", result.NotLinearizable, "Next as increment-and-get"},
-	{"tornpair", result.NotLinearizable, "model: register"},
+	{"tornpair", result.NotLinearizable, "-1 stands for a torn value"},
 	{"misnamed --model stack", "", "no value when empty"},
 	{"misnamed --model queue", result.NotLinearizable, "model: queue"},
 	{"overwriter --capacity 64", "", "overwrites the oldest item when full, at 64 items"},
