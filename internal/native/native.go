@@ -7,12 +7,10 @@ package native
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/config"
 	"github.com/chaos/chaos/internal/explore"
 	"github.com/chaos/chaos/internal/harness"
@@ -39,25 +37,6 @@ func Run(ctx context.Context, c explore.Case) (result.Case, error) {
 	s := newSearch(c, defaultPatience)
 	err := s.runAll(ctx)
 	return s.out, err
-}
-
-// Obstacle says why a native run cannot give a case its expected verdict, or
-// returns "" if it can.
-func Obstacle(c explore.Case) string {
-	for _, fault := range c.Settings.Faults {
-		if fault.Do != faults.Kill && fault.Do != faults.Stall {
-			return fmt.Sprintf("its %s fault needs the scheduler", fault.Do)
-		}
-	}
-	for _, armed := range c.Settings.Armed {
-		if slices.ContainsFunc(armed.Terms, func(t config.Term) bool { return t.Action == config.TermSpurious }) {
-			return "the spurious term of " + armed.Name + " needs the scheduler"
-		}
-	}
-	if c.Expect == oracle.Progress || c.Expect == oracle.Leak {
-		return fmt.Sprintf("a %s verdict needs the scheduler", c.Expect)
-	}
-	return ""
 }
 
 // search is the runs of one case.
@@ -144,7 +123,7 @@ func (s *search) runOnce(ctx context.Context, program *workload.Program, random 
 func (s *search) doubt(ctx context.Context) (result.Kind, string) {
 	held := "no safety violation in " + result.Plural(s.out.Schedules, "native run")
 	unfired := slices.IndexFunc(s.out.Faults, func(c result.Count) bool { return c.Count == 0 })
-	switch obstacle := Obstacle(s.Case); {
+	switch obstacle := Obstacle(ctx, s.Case); {
 	case ctx.Err() != nil:
 		return result.Interrupted, "interrupted; " + held
 	case obstacle != "":
@@ -167,9 +146,6 @@ func (s *search) notes() (notes []string) {
 	}
 	if s.stuck > 0 {
 		notes = append(notes, "some runs left a call spinning or blocked with nobody killed; run without --native to judge progress")
-	}
-	if s.Expect == oracle.Safety && s.out.Kind == "" {
-		notes = append(notes, "a native run sees a data race, a use after free or an early finalizer only if it happens to change a result")
 	}
 	if s.unverified {
 		notes = append(notes, "the subject's own checks of answers and invariants ran only on calls that overlapped no other")

@@ -191,6 +191,17 @@ func TestWhatNeedsTheSchedulerIsNeverAPass(t *testing.T) {
 	}
 }
 
+func TestOnlyAViolationThatRealGoroutinesShowCanBeMissed(t *testing.T) {
+	for name, obstacle := range map[string]string{
+		"finalizer/early": "its early finalizer needs the scheduler", "register/hazard-reread": "its use-after-free needs the scheduler",
+		"counter/racy": "", "counter/cas": "",
+	} {
+		c := builtIn(t, name, 0)
+		c.Expect = oracle.Safety
+		assert.Equal(t, obstacle, Obstacle(t.Context(), c), name)
+	}
+}
+
 func TestCancellingKeepsTheCounts(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()

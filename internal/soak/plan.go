@@ -40,7 +40,7 @@ func (s Selection) Targets(ctx context.Context) (targets []Target, notes []strin
 	case len(scenarios) == 0 && s.Case != "":
 		return nil, nil, exit.BadInputf("--case selects the cases of scenarios, and none is named; --run selects tests")
 	case len(scenarios) > 0:
-		if targets, notes, err = s.caseTargets(scenarios); err != nil {
+		if targets, notes, err = s.caseTargets(ctx, scenarios); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -93,15 +93,18 @@ func isPackage(arg string) bool {
 	return len(tests) > 0 || nested && strings.Contains(host, ".") && errors.Is(err, fs.ErrNotExist)
 }
 
-func (s Selection) caseTargets(scenarios []string) (targets []Target, notes []string, err error) {
+func (s Selection) caseTargets(ctx context.Context, scenarios []string) (targets []Target, notes []string, err error) {
 	batch, err := session.Load(scenarios, s.Options)
 	if err != nil {
 		return nil, nil, err
 	}
 	var leftOut []string
 	for _, c := range batch.Cases {
-		t := caseTarget(c, s.Native)
-		if obstacle := native.Obstacle(c); s.Native && obstacle != "" {
+		t, obstacle := caseTarget(c, s.Native), ""
+		if s.Native {
+			obstacle = native.Obstacle(ctx, c)
+		}
+		if obstacle != "" {
 			leftOut = append(leftOut, fmt.Sprintf("%q, since %s", t.Title(), obstacle))
 		} else {
 			targets = append(targets, t)
