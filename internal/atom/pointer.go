@@ -19,7 +19,9 @@ func wrotePointer[P comparable](t *sched.Thread, old, value P) {
 	if t == nil {
 		return
 	}
-	t.Changed(old != value)
+	if t.Changed(old != value); !t.Checked() {
+		return
+	}
 	t.Saw(untyped(old))
 	t.Saw(untyped(value))
 	if t.Tracing() {
@@ -32,7 +34,7 @@ func wrotePointer[P comparable](t *sched.Thread, old, value P) {
 func LoadPointer[P comparable](label string, p *P) P {
 	t := Step(label, sched.Load, unsafe.Pointer(p))
 	value := atomic.LoadPointer(word(p))
-	if t != nil {
+	if t != nil && t.Checked() {
 		t.Saw(value)
 		if t.Tracing() {
 			t.Show(sched.Outcome{New: typed[P](value)})

@@ -25,7 +25,7 @@ const (
 // a longer interval would only excuse more.
 func (x *Executor) call(l *lane, c workload.Call) oracle.Result {
 	op := &x.ops[c.Op]
-	l.op, l.call, l.unopened, l.record = op, c, true, -1
+	l.op, l.call, l.Unopened, l.record = op, c, true, -1
 	l.Call++
 	l.Begin(op.sites)
 	if x.recorder != nil {
@@ -42,7 +42,7 @@ func (x *Executor) call(l *lane, c workload.Call) oracle.Result {
 	if x.Subject.Spurious && op.Signature.Tries && answer.Failed() {
 		answer, excused = x.retry(l, args, answer)
 	}
-	if l.unopened {
+	if l.Unopened {
 		x.open(l)
 		l.Called = true
 	}
@@ -63,7 +63,7 @@ func (x *Executor) call(l *lane, c workload.Call) oracle.Result {
 
 // open enters a call in the history, just before its first step.
 func (x *Executor) open(l *lane) {
-	l.unopened = false
+	l.Unopened = false
 	x.begun++
 	x.version++
 	x.startGauge(l)
@@ -143,7 +143,7 @@ func (x *Executor) retry(l *lane, args subject.Call, answer oracle.Result) (orac
 
 // couldFail reports whether the model allows the failure, as far as is known yet.
 func (x *Executor) couldFail(l *lane, answer oracle.Result) bool {
-	if l.unopened {
+	if l.Unopened {
 		x.open(l)
 	}
 	if len(x.history) > longHistory {

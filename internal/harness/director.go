@@ -46,19 +46,25 @@ func (d *director) Pick(ready []*sched.Thread) *sched.Thread {
 		} else {
 			t = x.Strategy.Pick(ready)
 		}
-		if t == nil {
-			x.out.GivenUp = true
-			x.run.Stop()
-			return nil
-		}
-		if x.Mode >= Record {
+		if x.Mode >= Record && t != nil {
 			x.record(t)
+		} else if x.pace != mixed {
+			x.cruise()
 		}
 	}
-	if l := x.lane(t); l.unopened {
-		x.open(l)
+	if t == nil || t.Unopened {
+		d.Picked(t)
 	}
 	return t
+}
+
+func (d *director) Picked(t *sched.Thread) {
+	if x := (*Executor)(d); t != nil {
+		x.open(x.lane(t))
+	} else {
+		x.out.GivenUp = true
+		x.run.Stop()
+	}
 }
 
 func (x *Executor) checkInvariant() {

@@ -48,6 +48,9 @@ type operation struct {
 	unbounded bool
 }
 
+// contends reports whether the operation is lock-free and never has to wait.
+func (op *operation) contends() bool { return op.level == lockFree && !op.Signature.Waits }
+
 type phase uint8
 
 const (
@@ -83,6 +86,7 @@ type state struct {
 	// counted is the number of steps that have been accounted for.
 	counted int
 	stepCap int
+	pace    pace
 	// rearranged says that who is ready has changed since the list was made.
 	rearranged bool
 	meter
@@ -136,7 +140,7 @@ func (x *Executor) prepare(s *Schedule) {
 		dice: rng.Source(^s.Seed), dead: x.dead[:0], stepCap: x.capFor(calls),
 	}
 	x.out = Outcome{
-		Trail: x.out.Trail[:0], Fired: x.out.Fired[:0], Moments: x.out.Moments[:0],
+		Fired: x.out.Fired[:0], Moments: x.out.Moments[:0],
 		Turns: x.out.Turns[:0], Choices: x.out.Choices[:0],
 	}
 	x.history, x.lanes = x.history[:0], x.lanes[:0]
@@ -148,6 +152,7 @@ func (x *Executor) prepare(s *Schedule) {
 			}
 		}
 	}
+	x.pace = x.paceOfOps()
 	s.Strategy.Start(strategy.Setup{Seed: s.Seed, Threads: threads, Calls: calls, Victim: s.Program.Victim, Jitter: s.Jitter})
 }
 

@@ -29,8 +29,6 @@ type lane struct {
 	// op is the operation of the call in progress, or nil.
 	op   *operation
 	call workload.Call
-	// unopened says that the call has yet to take its first step.
-	unopened bool
 	// record is the call's index in the history, or -1, and traced that in the trace.
 	record, traced int
 	gauge

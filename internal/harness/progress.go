@@ -36,7 +36,6 @@ const (
 	beatenShare = 32
 	// interruptStride is how often a long schedule asks whether it is still wanted.
 	interruptStride = 1 << 16
-	maxTrail        = 1 << 20
 )
 
 // meter counts the steps of all threads since an operation last completed.
@@ -80,7 +79,9 @@ type gauge struct {
 	beaten int
 	// idle counts own steps since the completion numbered epoch.
 	idle, epoch int
-	passedOver  int
+	// counted is the number of own steps that have been accounted for.
+	counted    int
+	passedOver int
 	// allowedAt and refusedAt are the latest versions of the history that did and did
 	// not allow the call to wait.
 	allowedAt, refusedAt int
@@ -107,7 +108,10 @@ func (x *Executor) startGauge(l *lane) {
 		size := x.size()
 		x.largest = max(x.largest, size)
 		x.setLimit(l, size, 0)
-		l.contends, l.worstLimit = l.level == lockFree && !l.op.Signature.Waits, l.limit
+		l.contends, l.worstLimit = l.op.contends(), l.limit
+	}
+	if l.contends {
+		x.run.CruiseUntil(x.deadline(l))
 	}
 }
 
@@ -129,22 +133,29 @@ func (x *Executor) size() (size int) {
 	return size
 }
 
-// account counts the latest step, if that has not been done.
+// count adds some of the call's own steps, which include its latest.
+func (l *lane) count(steps, epoch int) {
+	// This avoids a branch that is hard to predict.
+	idle := l.idle
+	if l.epoch != epoch {
+		idle = 0
+	}
+	l.epoch, l.idle, l.counted = epoch, idle+steps, l.Steps
+}
+
+// account counts the steps up to the latest, if that has not been done.
 func (x *Executor) account() {
 	if x.counted == x.run.Steps {
 		return
 	}
+	var l *lane
+	if x.run.Steps > x.counted+1 || x.run.Last.Latest != x.run.Steps {
+		l = x.catchUp()
+	} else {
+		l = x.lane(x.run.Last)
+	}
 	x.counted = x.run.Steps
-	l := x.lane(x.run.Last)
-	if len(x.out.Trail) < maxTrail {
-		x.out.Trail = append(x.out.Trail, uint32(x.run.Digest>>32))
-	}
-	// This runs for every step of a search, so it avoids branches that are hard to predict.
-	idle := l.idle
-	if l.epoch != x.epoch {
-		idle = 0
-	}
-	l.epoch, l.idle = x.epoch, idle+1
+	l.count(1, x.epoch)
 	x.idle++
 	if l.contends {
 		x.contended++

@@ -99,7 +99,7 @@ type Outcome struct {
 	Steps  int
 	// Switches counts the times that one thread's step followed another's, from Try on.
 	Switches int
-	// Trail holds a little of the digest after each step.
+	// Trail holds a little of the digest at each step.
 	Trail []uint32
 	// Fired lists the faults that struck, Unfired the strikes that never did, and
 	// Moments those at which a surveyed rule could.

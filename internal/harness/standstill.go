@@ -15,7 +15,7 @@ func (x *Executor) mayWait(lanes ...*lane) oracle.Answer {
 		if l.op == nil || !l.op.Signature.Waits {
 			return oracle.Illegal
 		}
-		if l.unopened {
+		if l.Unopened {
 			x.open(l)
 		}
 		waiting = append(waiting, l.record)

@@ -21,7 +21,7 @@ func (x *Executor) conclude() {
 	}
 	out.Steps, out.NeedsRaces, out.Timed = run.Steps, run.NeedsRaces, run.UsedTime()
 	out.Infeasible = out.Infeasible || x.collected != nil && slices.ContainsFunc(x.collected, x.reachable)
-	out.Digest, out.Unfired, out.History = run.Digest, x.pending, x.history
+	out.Digest, out.Trail, out.Unfired, out.History = run.Digest, run.Trail, x.pending, x.history
 	if x.Mode == Scout {
 		return
 	}

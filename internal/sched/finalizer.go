@@ -31,6 +31,7 @@ func (t *Thread) SetFinalizer(base unsafe.Pointer, size uintptr, finalize func()
 			r.Finalizables = slices.Delete(r.Finalizables, oldest, oldest+1)
 		}
 		r.Finalizables = append(r.Finalizables, &Finalizable{extent: extent{base, size}, finalize: finalize})
+		r.watched = true
 		t.use(base)
 	}
 }

@@ -132,6 +132,7 @@ func (t *Thread) Allocated(base unsafe.Pointer, size uintptr, stable bool) {
 	n := h.Find(base)
 	if n == nil {
 		n = h.add(Node{extent: extent{base, size}, Stable: stable})
+		t.Run.watched = true
 	} else {
 		h.Reused++
 		if t.Run.Races {

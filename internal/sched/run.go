@@ -20,6 +20,9 @@ type Director interface {
 	// Pick chooses the thread that goes next. It returns nil after it has stopped
 	// the run or changed who is ready.
 	Pick(ready []*Thread) *Thread
+	// Picked is told that a cruise has picked a thread that is Unopened, or nil. For nil
+	// it must stop the run.
+	Picked(t *Thread)
 	// Idle is told that no thread is ready. It must stop the run or ready a thread.
 	Idle()
 	// Choose returns a number below n.
@@ -66,6 +69,8 @@ type Run struct {
 	Steps, Events int
 	// Digest hashes all that has happened.
 	Digest uint64
+	// Trail holds a little of the digest at each of the first steps.
+	Trail []uint32
 	// Memory is equal at two moments only if shared memory is.
 	Memory uint64
 	// Last is the thread that was picked last.
@@ -87,7 +92,10 @@ type Run struct {
 	pool     []*Thread
 	ready    []*Thread
 	// stale says that ready must be worked out again.
-	stale bool
+	stale  bool
+	cruise cruise
+	// watched says that something needs to inspect each event.
+	watched bool
 	// over says that the schedule has ended, so that threads only unwind.
 	over    bool
 	closing bool
@@ -117,7 +125,8 @@ func (r *Run) Execute(settings Settings, body func(*Thread)) {
 	r.Threads = r.Threads[:0]
 	r.Steps, r.Events, r.Digest, r.Memory = 0, 0, 0, 0
 	r.Last, r.Violation, r.Finalizables = nil, nil, nil
-	r.over, r.Timeless = false, false
+	r.over, r.Timeless, r.watched, r.Trail = false, false, r.Observer != nil, r.Trail[:0]
+	r.CruiseUntil(0)
 	r.Heap.reset()
 	r.clock.reset()
 	clear(r.locals)
@@ -129,7 +138,7 @@ func (r *Run) Execute(settings Settings, body func(*Thread)) {
 }
 
 // Stop ends the schedule at the next choice of a thread.
-func (r *Run) Stop() { r.over = true }
+func (r *Run) Stop() { r.over, r.cruise.until = true, 0 }
 
 // Stopped reports whether the schedule has ended.
 func (r *Run) Stopped() bool { return r.over }
@@ -206,7 +215,7 @@ func (r *Run) dispatch(t *Thread) {
 // next returns the thread that goes next, or the driver once the schedule is over.
 func (r *Run) next() *Thread {
 	for !r.over {
-		if r.stale && !r.refresh() {
+		if r.CruiseUntil(0); r.stale && !r.refresh() {
 			r.director.Idle()
 			r.stale = true
 		} else if next := r.director.Pick(r.ready); next != nil {

@@ -9,6 +9,8 @@ import (
 // loopStride is how many iterations of a loop that touches no primitive make one step.
 const loopStride = 64
 
+const maxTrail = 1 << 20
+
 // Step passes a failpoint. It returns when the calling thread has been picked to do
 // kind to the memory at addr, which it must do before its next failpoint. It returns
 // that thread, or nil at once if the caller is none.
@@ -16,15 +18,28 @@ const loopStride = 64
 // The step counts as a read of addr. Report anything more with Changed or
 // ChangedBits, and set Global if it involves other memory.
 func Step(label string, kind Kind, addr unsafe.Pointer) *Thread {
-	t := Reach(label)
-	if t == nil {
-		return nil
+	// This is Reach, arrive and handOff, in line. A call costs a tenth of a step, and after
+	// a switch the processor mispredicts the return from each frame above it.
+	role, labels := role()
+	if role != &scheduled {
+		return Reach(label)
 	}
+	t := (*Thread)(labels)
 	r := t.Run
-	t.arrive(label, kind, addr)
-	if next := r.next(); next != t {
-		// This is handOff, in line. After a switch the processor mispredicts each
-		// return, so every frame between here and the switch costs time.
+	if site := *t.Op.slot(label); site.is(label) && !r.over && !r.Armed {
+		t.stopAt(site, kind, addr)
+	} else {
+		t.arrive(label, kind, addr)
+	}
+	var next *Thread
+	if r.Steps >= r.cruise.until || r.stale {
+		next = r.next()
+	} else if next = r.cruise.picker.Pick(r.ready); next == nil || next.Unopened {
+		next = r.announce(next)
+	} else {
+		r.Last = next
+	}
+	if next != t {
 		if s := enter(t, next); s.yielding {
 			s.next()
 		} else {
@@ -34,25 +49,35 @@ func Step(label string, kind Kind, addr unsafe.Pointer) *Thread {
 	if r.over {
 		t.unwind()
 	}
-	r.Steps++
+	site := t.Site
 	t.Steps++
-	t.Latest = r.Steps
-	t.iterations = 0
-	t.Footprint = Footprint{}
-	t.Passed, t.Touched, t.Called = t.Site, addr, t.Steps == 1
-	t.Site.Hits += r.Weight
-	r.Note(t.Site.hash + uint64(t.ID))
-	if t.Steps > unsuspected {
-		t.follow(t.Site, addr, r.Memory)
+	t.Footprint = Footprint{Passed: site, Touched: addr, Called: t.Steps == 1}
+	r.Steps++
+	t.Latest, t.iterations = r.Steps, 0
+	site.Hits += r.Weight
+	r.Note(site.hash + uint64(t.ID))
+	if len(r.Trail) < maxTrail {
+		r.Trail = append(r.Trail, uint32(r.Digest>>32))
 	}
 	r.clock.now += r.Tick
-	if t.Laps >= patientLaps {
-		r.clock.hurry(r.Tick, t.Laps)
+	if t.Steps > unsuspected {
+		t.suspect()
 	}
-	if r.Events++; r.watched() {
+	if r.Events++; r.watched {
 		t.inspect(false)
 	}
 	return t
+}
+
+// suspect looks for a spin in the steps of a long operation.
+func (t *Thread) suspect() {
+	r := t.Run
+	if t.follow(t.Site, t.Touched, r.Memory); t.Laps > 0 {
+		r.CruiseUntil(0)
+	}
+	if t.Laps >= patientLaps {
+		r.clock.hurry(r.Tick, t.Laps)
+	}
 }
 
 // Step is the function Step, for a caller that knows it is this thread.
@@ -76,7 +101,7 @@ func (t *Thread) Point(label string, kind Kind, addr unsafe.Pointer) {
 		t.interrupt()
 	}
 	t.Site.Hits += r.Weight
-	if r.Events++; r.watched() {
+	if r.Events++; r.watched {
 		t.inspect(true)
 	}
 }
@@ -98,16 +123,14 @@ func (t *Thread) arrive(label string, kind Kind, addr unsafe.Pointer) {
 	if !(*site).is(label) {
 		*site = t.Op.find(label, kind)
 	}
-	t.Site, t.Kind, t.Addr = *site, kind, addr
-	t.Points++
-	if r.Armed {
+	if t.stopAt(*site, kind, addr); r.Armed {
 		r.director.Arrive(t)
 	}
 }
 
-// watched reports whether anything needs to inspect each event.
-func (r *Run) watched() bool {
-	return r.Observer != nil || len(r.Heap.Nodes) > 0 || r.Finalizables != nil
+func (t *Thread) stopAt(site *Site, kind Kind, addr unsafe.Pointer) {
+	t.Site, t.Kind, t.Addr = site, kind, addr
+	t.Points++
 }
 
 func (t *Thread) inspect(soft bool) {
@@ -156,14 +179,11 @@ func (t *Thread) FailsSpuriously() bool {
 	return spurious
 }
 
+// Checked reports whether Saw, Show or Atomic would have any effect.
+func (t *Thread) Checked() bool { return t.Run.watched || t.Run.Races }
+
 // Saw reports a pointer that the step loaded or replaced.
 func (t *Thread) Saw(pointer unsafe.Pointer) {
-	if t.Run.watched() {
-		t.saw(pointer)
-	}
-}
-
-func (t *Thread) saw(pointer unsafe.Pointer) {
 	if len(t.Run.Heap.Nodes) > 0 {
 		t.remember(pointer)
 	}

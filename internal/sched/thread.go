@@ -66,6 +66,8 @@ type turn struct {
 	Latest, Effect int
 	// Call is the index of the current operation in the thread's program, or -1.
 	Call int
+	// Unopened says that the director has yet to see the thread picked in this operation.
+	Unopened bool
 	// Spurious makes the weak CAS that the thread is at fail.
 	Spurious bool
 	// Name replaces the thread's number in traces.

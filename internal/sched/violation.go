@@ -46,7 +46,7 @@ func (t *Thread) Fail(v Violation) {
 
 func (t *Thread) stopFor(v Violation) {
 	t.record(v)
-	t.Run.over = true
+	t.Run.Stop()
 }
 
 // record keeps the schedule's first violation.

@@ -8,7 +8,8 @@ import (
 // random picks uniformly at every step.
 type random struct {
 	seeded
-	// drawn is drawn a step ahead, so that a switch does not wait for the arithmetic.
+	// drawn is drawn a step ahead, so that a switch does not wait for the arithmetic. It is
+	// the state of Knuth's linear congruential generator, of which a pick uses the top bits.
 	drawn uint64
 }
 
@@ -19,6 +20,6 @@ func (r *random) Start(setup Setup) {
 
 func (r *random) Pick(ready []*sched.Thread) *sched.Thread {
 	t := ready[rng.Scale(r.drawn, len(ready))]
-	r.drawn = r.dice.Uint64()
+	r.drawn = r.drawn*6364136223846793005 + 1442695040888963407
 	return t
 }

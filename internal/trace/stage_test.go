@@ -49,6 +49,7 @@ func (s *stage) Pick(ready []*sched.Thread) *sched.Thread {
 	return next
 }
 
+func (s *stage) Picked(*sched.Thread)                   {}
 func (s *stage) Idle()                                  { s.run.Stop() }
 func (s *stage) Choose(*sched.Thread, int) int          { return 0 }
 func (s *stage) Used(*sched.Thread, *sched.Finalizable) {}
