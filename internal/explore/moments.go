@@ -53,8 +53,8 @@ func (r *runner) useRule(a *attempt, u use, seed uint64) {
 func (r *runner) chooseMoment(a *attempt, index, nth int, all []harness.Strike, dice *rng.Source) {
 	rule := &r.Rules[index]
 	r.moments = r.moments[:0]
-	for _, moment := range all {
-		if moment.Rule == index && (rule.Do != faults.Kill || !dooms(a, moment.Thread)) {
+	for i := range all {
+		if moment := &all[i]; moment.Rule == index && (rule.Do != faults.Kill || !dooms(a, moment.Thread)) {
 			r.moments = append(r.moments, moment)
 		}
 	}
@@ -78,18 +78,21 @@ func dooms(a *attempt, thread int) bool {
 	return slices.ContainsFunc(a.Strikes, func(s harness.Strike) bool { return s.Thread == thread && s.Do == string(faults.Kill) })
 }
 
+// fewFailpoints is a size of map and slice that needs no allocation.
+const fewFailpoints = 8
+
 // pickMoment gives every moment the same chance half of the time, and every
 // failpoint the other half, so that a rare failpoint gets its share.
-func pickMoment(moments []harness.Strike, dice *rng.Source) harness.Strike {
+func pickMoment(moments []*harness.Strike, dice *rng.Source) harness.Strike {
 	if dice.Chance(0.5) {
-		var names []string
+		names, seen := make([]string, 0, fewFailpoints), make(map[string]bool, fewFailpoints)
 		for _, moment := range moments {
-			if !slices.Contains(names, moment.At) {
-				names = append(names, moment.At)
+			if !seen[moment.At] {
+				names, seen[moment.At] = append(names, moment.At), true
 			}
 		}
 		name := rng.Pick(dice, names)
-		moments = slices.DeleteFunc(moments, func(moment harness.Strike) bool { return moment.At != name })
+		moments = slices.DeleteFunc(moments, func(moment *harness.Strike) bool { return moment.At != name })
 	}
-	return rng.Pick(dice, moments)
+	return *rng.Pick(dice, moments)
 }

@@ -78,7 +78,7 @@ type runner struct {
 	// The rest is reused from plan to plan.
 	planned attempt
 	program workload.Program
-	moments []harness.Strike
+	moments []*harness.Strike
 }
 
 func newRunner(e *exploration) *runner {

@@ -26,7 +26,7 @@ func (x *Executor) used(t *sched.Thread, object *sched.Finalizable) {
 		}
 	}
 	i := slices.IndexFunc(x.pending, func(s Strike) bool {
-		return faults.Action(s.Do) == Collect && s.Thread == l.ID && reached(l, s)
+		return faults.Action(s.Do) == Collect && s.Thread == l.ID && reached(l, &s)
 	})
 	if i < 0 || x.phase == constructing || x.reachable(object) {
 		return

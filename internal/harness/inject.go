@@ -17,6 +17,8 @@ const maxMoments = 1 << 14
 type injector struct {
 	// pending lists the strikes that have yet to fire.
 	pending []Strike
+	// watching marks the rules that need to hear of each failpoint that they match.
+	watching []bool
 	// hits counts matching failpoints by rule and thread, and firings strikes by rule.
 	hits, firings []int
 	// sampled counts the moments of the survey.
@@ -38,6 +40,17 @@ func (x *Executor) arm() bool {
 	}
 	x.hits = zeroed(x.hits, len(x.Rules)*(x.env.Threads+1))
 	x.firings = zeroed(x.firings, len(x.Rules))
+	x.watching = zeroed(x.watching, len(x.Rules))
+	for _, rules := range [][]int{x.Survey, x.ByChance} {
+		for _, rule := range rules {
+			x.watching[rule] = true
+		}
+	}
+	for _, s := range x.Strikes {
+		if s.Rule >= 0 && s.Hit > 0 {
+			x.watching[s.Rule] = true
+		}
+	}
 	x.resetTerms()
 	return true
 }
@@ -71,13 +84,14 @@ func (x *Executor) arrive(t *sched.Thread) {
 		x.match(site)
 	}
 	for _, rule := range site.Rules {
-		if x.Rules[rule].Do != faults.Spurious || t.Kind == sched.WeakCAS {
+		if x.watching[rule] && (t.Kind == sched.WeakCAS || x.Rules[rule].Do != faults.Spurious) {
 			*x.hitsOf(rule, l)++
 			x.consider(l, rule)
 		}
 	}
 	for i := 0; i < len(x.pending); i++ {
-		if s := x.pending[i]; x.due(l, s) && x.possible(l, s) {
+		if x.due(l, &x.pending[i]) && x.possible(l, x.pending[i]) {
+			s := x.pending[i]
 			x.pending = slices.Delete(x.pending, i, i+1)
 			i--
 			x.fire(l, s)
@@ -134,7 +148,7 @@ func (x *Executor) here(l *lane, s Strike) Strike {
 	return s
 }
 
-func (x *Executor) due(l *lane, s Strike) bool {
+func (x *Executor) due(l *lane, s *Strike) bool {
 	switch {
 	case s.Thread != l.ID && s.Thread != AnyThread:
 		return false
@@ -149,6 +163,6 @@ func (x *Executor) due(l *lane, s Strike) bool {
 	return reached(l, s) || l.Call == s.Call && l.Kind == sched.Return
 }
 
-func reached(l *lane, s Strike) bool {
+func reached(l *lane, s *Strike) bool {
 	return l.Call > s.Call || l.Call == s.Call && l.Points > s.Point
 }
