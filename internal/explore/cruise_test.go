@@ -19,7 +19,7 @@ import (
 func TestStepsCountedAllAtOnceGiveTheSameFigures(t *testing.T) {
 	someFaults := []faults.Fault{{Do: faults.Kill, Chance: 0.01}, {Do: faults.Stall, For: 5, Chance: 0.02}}
 	for _, entry := range catalogue.All() {
-		if entry.Subject.Invariant != nil {
+		if entry.Invariant != nil {
 			continue
 		}
 		stepwise := *entry.Subject

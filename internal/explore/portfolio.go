@@ -21,9 +21,8 @@ var (
 	}
 	// againstOne is the portfolio of a thread that has endless rivals.
 	againstOne = []string{config.Starve, config.Starve, config.Starve, config.Lockstep}
-
 	// amongWaiters is that of threads that each only put or only take.
-	amongWaiters = []string{strategy.Pileup}
+	amongWaiters = []string{strategy.Pileup, strategy.Pileup, strategy.Pileup, config.POS, config.Random}
 
 	ticks     = []int64{100, 1000, 100_000, 1_000_000}
 	patiences = []int{3, 3, 40, 300}
@@ -82,7 +81,7 @@ func (r *runner) drawProgram(a *attempt, m *mission, varied bool, dice *rng.Sour
 			start, a.Entropy, a.Tick = far, m.chart.entropy, chartTick
 		}
 	}
-	a.Program = &r.program
+	a.Program, a.Lulls = &r.program, varied && m.waits
 	r.e.Subject.Draw(a.Program, shape, start, dice)
 	if rivals {
 		r.appointVictim(m, dice)
@@ -90,7 +89,7 @@ func (r *runner) drawProgram(a *attempt, m *mission, varied bool, dice *rng.Sour
 	switch {
 	case a.Program.Victim != 0:
 		return againstOne
-	case shape.Specialised && dice.Chance(0.5):
+	case shape.Specialised:
 		return amongWaiters
 	}
 	return portfolio
@@ -108,9 +107,11 @@ func (m *mission) smaller(index int, dice *rng.Source) workload.Shape {
 	}
 	shape.Focused = dice.Chance(0.25)
 	if m.waits && !m.keepOps && dice.Chance(0.5) {
-		// Any further call tends to wake a thread that was wrongly left asleep.
+		// A wake-up is lost at an edge, between the first calls of producers and consumers.
 		shape.Threads, shape.Ops, shape.Ragged, shape.Specialised = m.shape.Threads, min(shape.Ops, 2), true, true
-		shape.Prefill *= dice.Below(2)
+		if dice.Below(4) < 3 {
+			shape.Prefill = 0
+		}
 	}
 	return shape
 }

@@ -10,6 +10,8 @@ import (
 	"github.com/chaos/chaos/internal/config"
 	"github.com/chaos/chaos/internal/explore"
 	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/sched"
+	"github.com/chaos/chaos/internal/workload"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/subject"
 )
@@ -257,4 +259,38 @@ func TestSetupThatWaitsIsInconclusive(t *testing.T) {
 	requireKind(t, result.NoFailpoint, run(t, builtIn(t, "queue/synchronous"), config.Settings{
 		Setup: []config.Call{{Op: "put", Args: []int{1}}}, Program: each("take"), Schedules: 5,
 	}))
+}
+
+func TestAWaiterLeftAsleepCountsThoughALaterCallWouldWakeIt(t *testing.T) {
+	// The nth enqueue is the first to let takers go.
+	queue := func(nth int) *workload.Subject {
+		return bind(t, toySpec{Model: oracle.Queue(0)},
+			toyOp{Name: "enqueue", Do: func(s *toy, _ subject.Call) oracle.Result {
+				s.a.Add("add", 1)
+				s.asked++
+				return oracle.Void()
+			}},
+			toyOp{Name: "take", Do: func(s *toy, _ subject.Call) oracle.Result {
+				sched.Current().Await("wait", sched.Lock, nil, gate(func() bool { return s.asked >= nth && s.asked > s.answered }))
+				s.answered++
+				return oracle.Void()
+			}})
+	}
+	requirePass(t, run(t, queue(1), config.Settings{}))
+
+	late := queue(2)
+	late.Instrumented = true
+	report := run(t, late, config.Settings{Prefill: new(0)})
+	requireKind(t, result.Deadlock, report)
+	require.True(t, report.Failure.Plan.Lulls)
+
+	saved, enqueue := *report.Failure, config.Call{Op: "enqueue", Args: []int{1}}
+	for lulls, verdict := range map[bool]oracle.Verdict{true: oracle.Progress, false: oracle.Pass} {
+		plan := *report.Failure.Plan
+		plan.Calls = [][]config.Call{nil, {{Op: "take"}}, {enqueue, enqueue}}
+		plan.Turns, plan.Lulls, saved.Plan = []result.Turn{{1, -1, 1}, {1, 0, 1}, {2, -1, 1}, {2, 0, 2}}, lulls, &plan
+		again, err := explore.Replay(t.Context(), late, &saved)
+		require.NoError(t, err)
+		require.Equal(t, verdict, again.Verdict, again.Reason)
+	}
 }

@@ -102,7 +102,7 @@ func attemptOf(s *workload.Subject, plan *result.Plan) (a attempt, err error) {
 	a.Program.Keys, a.Program.Victim = max(a.Program.Keys, plan.Keys), plan.Victim
 	a.Conditions = harness.Conditions{
 		Entropy: plan.Entropy, Tick: plan.Tick, Patience: plan.Patience, Budget: plan.Budget,
-		Fine: plan.Fine, Races: plan.Races, Unbounded: plan.Unbounded, ProgressOnly: plan.ProgressOnly,
+		Fine: plan.Fine, Races: plan.Races, Unbounded: plan.Unbounded, ProgressOnly: plan.ProgressOnly, Lulls: plan.Lulls,
 	}
 	for _, op := range s.Ops {
 		claim := plan.Claims[op.Name]

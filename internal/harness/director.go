@@ -35,7 +35,10 @@ func (d *director) Pick(ready []*sched.Thread) *sched.Thread {
 	x := (*Executor)(d)
 	x.rearranged = false
 	x.account()
-	if x.checkInvariant(); x.rearranged || x.run.Stopped() {
+	if x.checkInvariant(); x.Lulls && !x.run.Stopped() && !x.rearranged {
+		x.lull(ready)
+	}
+	if x.rearranged || x.run.Stopped() {
 		return nil
 	}
 	t := ready[0]

@@ -83,6 +83,8 @@ type state struct {
 	// begun counts the calls that have started, and version the changes to the history.
 	begun, version int
 	moment         int
+	// lulledAt is the version of the history at the latest lull.
+	lulledAt int
 	// counted is the number of steps that have been accounted for.
 	counted int
 	stepCap int

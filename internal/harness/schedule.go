@@ -36,6 +36,8 @@ type Conditions struct {
 	Claims []oracle.Claim
 	// ProgressOnly leaves answers, invariants and garbage unjudged.
 	ProgressOnly bool
+	// Lulls judges waiting calls whenever the program could have ended.
+	Lulls bool
 }
 
 // Schedule fixes one execution.

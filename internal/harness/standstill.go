@@ -84,6 +84,26 @@ func (x *Executor) standstill(spinning bool) {
 	}
 }
 
+// lull judges the parked calls at a moment when no other is under way. The program could
+// have ended here, and a further call might wake a thread that was wrongly left asleep.
+func (x *Executor) lull(ready []*sched.Thread) {
+	underWay := func(l *lane) bool { return l.ID == 0 || l.ID > x.env.Threads || l.op != nil && !l.Unopened }
+	if x.lulledAt == x.version || slices.ContainsFunc(ready, func(t *sched.Thread) bool { return underWay(x.lane(t)) }) {
+		return
+	}
+	x.lulledAt = x.version
+	var parked []*lane
+	for _, l := range x.lanes[1 : x.env.Threads+1] {
+		if l.State == sched.Live && underWay(l) {
+			parked = append(parked, l)
+		}
+	}
+	mayGoOn := x.disrupted || x.anyHeld() || x.run.UsedTime() || slices.ContainsFunc(x.lanes, (*lane).Dozing)
+	if parked != nil && !mayGoOn {
+		x.wronglyStuck(parked, result.Deadlock, false)
+	}
+}
+
 func (l *lane) mayTimeOut() bool { return l.Kind != sched.Lock }
 
 // levelOf is the level of a thread's call, even one that has taken no step.

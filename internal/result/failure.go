@@ -92,6 +92,8 @@ type Plan struct {
 	Unbounded bool `json:"unbounded,omitempty"`
 	// ProgressOnly marks a run that judged nothing else.
 	ProgressOnly bool `json:"progress_only,omitempty"`
+	// Lulls says that waiting calls were judged whenever no other was under way.
+	Lulls bool `json:"lulls,omitempty"`
 	// Races marks a run with the data race detector on.
 	Races bool `json:"races,omitempty"`
 	// Path identifies each step, so that a replay can tell where it diverges.
