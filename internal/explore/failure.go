@@ -28,7 +28,7 @@ func (e *exploration) failure(m *mission, found *specimen) *result.Failure {
 	told := shrunk.clone()
 	out = r.execute(&told, harness.Explain)
 	f := e.describe(keep(found.index, &told, out), out)
-	f.Original = found.size()
+	f.Original, f.Rivals = found.size(), found.Program.Victim != 0
 	if !repeats(shrunk, out) {
 		f.Kind, f.Verdict, f.Claim = result.Nondeterministic, oracle.Inconclusive, ""
 		f.Reason, f.Cause = differs(shrunk, out), e.Subject.Name+" "+string(f.Kind)

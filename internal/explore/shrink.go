@@ -25,6 +25,8 @@ const (
 	runEffort = 30
 	// retries is how many fresh schedules a smaller program gets.
 	retries = 100
+	// unrolledSteps is the longest schedule whose rivals' calls are spelled out.
+	unrolledSteps = 1 << 16
 )
 
 // shrinker looks for the smallest schedule with the same kind of violation.
@@ -42,9 +44,10 @@ type shrinker struct {
 // shrink returns a smaller failure, or the same one.
 func (e *exploration) shrink(m *mission, found *specimen) *specimen {
 	s := &shrinker{runner: e.runner(0), mission: m, best: found, dice: rng.Source(found.digest)}
-	s.index, s.perpetual = found.index, found.Program.Victim != 0
-	if !s.perpetual {
-		pinned := s.pinned(found.clone())
+	s.index = found.index
+	s.unroll()
+	if s.perpetual = s.best.Program.Victim != 0; !s.perpetual {
+		pinned := s.pinned(s.best.clone())
 		if s.perpetual = found.Budgeted && (len(found.ByChance) > 0 || len(e.Settings.Armed) > 0) && !s.holds(pinned); !s.perpetual {
 			s.best = pinned
 			s.preferDeath()
@@ -57,13 +60,20 @@ func (e *exploration) shrink(m *mission, found *specimen) *specimen {
 	} else {
 		s.spend(searchEffort/8, s.searchAfresh)
 	}
+	searched := s.best
 	if s.best.size().Threads > 2 {
 		s.spend(threadEffort, s.drawAfresh)
 	} else if s.best.size().Ops > fewCalls {
 		s.spend(searchEffort, s.drawAfresh)
 	}
+	if s.best != searched {
+		s.spend(searchEffort/8, s.searchAfresh)
+	}
 	fewest := s.best
-	s.spend(searchEffort, s.joinTurns)
+	// Calls that no longer overlap may now cancel out.
+	if s.spend(searchEffort, s.joinTurns); s.best != fewest {
+		s.spend(searchEffort, func() bool { return s.followTurns() || s.joinTurns() })
+	}
 	s.tidy()
 	for _, candidate := range slices.Compact([]*specimen{s.best, fewest, start}) {
 		if candidate == found || s.holds(candidate) {
@@ -91,6 +101,24 @@ func (s *shrinker) pinned(a attempt) *specimen {
 		pinned.tail = strategy.Serial
 	}
 	return pinned
+}
+
+// unroll spells out the calls that endless rivals made before a violation of safety,
+// which needs them no longer than that.
+func (s *shrinker) unroll() {
+	if s.best.Program.Victim == 0 || s.best.Kind.Verdict() != oracle.Safety || s.best.steps > unrolledSteps {
+		return
+	}
+	a := s.pinned(s.best.clone()).attempt
+	counts := make([]int, len(a.Program.Calls))
+	for _, turn := range a.turns {
+		if thread := turn[0]; 0 < thread && thread < len(counts) {
+			counts[thread] = max(counts[thread], turn[1]+1)
+		}
+	}
+	if a.Program = a.Program.Unrolled(counts); s.sameFailure(s.execute(&a, harness.Try)) {
+		s.best = s.pinned(a)
+	}
 }
 
 // preferDeath turns a thread that merely never got to run again into a dead one,

@@ -45,6 +45,21 @@ func testShrinking(t *testing.T, seeds uint64) {
 	}
 }
 
+func TestAViolationFoundAmongEndlessRivalsShrinksLikeAnyOther(t *testing.T) {
+	amongRivals := 0
+	for seed := range uint64(20) {
+		settings := config.Settings{Claim: oracle.WaitFree, Strategy: config.Random, Threads: 4, Ops: 1}
+		f := runCase(t, explore.Case{Subject: builtIn(t, "counter/racy"), Settings: settings, Seed: seed}).Failure
+		require.NotNil(t, f)
+		if f.Rivals {
+			amongRivals++
+			assert.Zero(t, f.Plan.Victim)
+			assert.Equal(t, 2, f.Ops)
+		}
+	}
+	require.Positive(t, amongRivals)
+}
+
 // lineNumber matches what a comment added to an algorithm would change.
 var lineNumber = regexp.MustCompile(` +(\S+  )?(\w+\.go):\d+`)
 

@@ -78,23 +78,14 @@ func (x *Executor) runWorker(t *sched.Thread) {
 	calls := x.Program.Calls[t.ID]
 	for lap := 0; lap == 0 || len(calls) > 0 && x.stillRival(l); lap++ {
 		for _, c := range calls {
-			if lap > 0 && c.Value != 0 {
-				c.Value += lap * x.lapValues()
+			if lap > 0 {
+				c = x.Program.OnLap(c, lap)
 			}
 			x.adopt(l)
 			x.call(l, c)
 		}
 	}
 	x.ended()
-}
-
-// lapValues is a round number above the values of one lap, so that the next lap's are new.
-func (x *Executor) lapValues() int {
-	round := 100
-	for round <= x.Program.Len() {
-		round *= 10
-	}
-	return round
 }
 
 func (x *Executor) stillRival(l *lane) bool {

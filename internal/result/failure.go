@@ -36,6 +36,8 @@ type Failure struct {
 	// Size is that of the shrunk schedule, and Original that of the one found.
 	Size
 	Original Size `json:"original"`
+	// Rivals says that the one found had endless rivals, whose calls shrinking may have spelled out.
+	Rivals bool `json:"rivals,omitempty"`
 
 	Settings config.Settings `json:"settings"`
 	// Native marks a failure on real goroutines.

@@ -50,6 +50,29 @@ func (p *Program) Clone() *Program {
 	return &clone
 }
 
+// OnLap returns a rival's call as it is made on a later lap, with a value that is new.
+func (p *Program) OnLap(c Call, lap int) Call {
+	if c.Value != 0 {
+		round := 100
+		for round <= p.Len() {
+			round *= 10
+		}
+		c.Value += lap * round
+	}
+	return c
+}
+
+// Unrolled returns a program with no victim, in which thread i makes counts[i] calls.
+func (p *Program) Unrolled(counts []int) *Program {
+	unrolled := &Program{Keys: p.Keys, Calls: make([][]Call, len(p.Calls))}
+	for thread, calls := range p.Calls {
+		for i := range max(counts[thread], len(calls)) {
+			unrolled.Calls[thread] = append(unrolled.Calls[thread], p.OnLap(calls[i%len(calls)], i/len(calls)))
+		}
+	}
+	return unrolled
+}
+
 // KeysUsed lists the keys that the calls name, in order, appending to keys.
 func (p *Program) KeysUsed(keys []int) []int {
 	for _, calls := range p.Calls {

@@ -65,7 +65,7 @@ func (w *Worker) audit(c explore.Case, harnesses []*workload.Subject) (report re
 // fill a structure past the size that it is checked at. They come last, to tell
 // wait-free from lock-free, so any other claim has been searched in full.
 func excuseOverflow(report *result.Case) {
-	if f := report.Failure; f == nil || f.Verdict != oracle.Safety || f.Plan == nil || f.Plan.Victim == 0 {
+	if f := report.Failure; f == nil || f.Verdict != oracle.Safety || !f.Rivals {
 		return
 	}
 	const reason = "overflows under endless rivals, so its progress class cannot be measured"
