@@ -17,7 +17,7 @@ var (
 		config.Random, config.Random, config.Lockstep, config.Starve, config.Starve,
 		config.POS, config.POS, config.PCT, config.PCT, config.PCT, strategy.Bursts, strategy.Bursts,
 		strategy.Ambush, strategy.Ambush, strategy.Ambush, strategy.Ambush, strategy.Ambush,
-		strategy.Pileup, strategy.Pileup, strategy.Pileup,
+		strategy.Ambush, strategy.Ambush, strategy.Pileup,
 	}
 	// againstOne is the portfolio of a thread that has endless rivals.
 	againstOne = []string{config.Starve, config.Starve, config.Starve, config.Lockstep}
