@@ -55,19 +55,15 @@ func (e *exploration) shrink(m *mission, found *specimen) *specimen {
 	}
 	start := s.best
 	s.spend(guidedEffort+20*found.steps, s.followTurns)
-	if size := s.best.size(); size.Threads > 2 || size.Ops > fewCalls {
-		s.spend(searchEffort, s.searchAfresh)
-	} else {
-		s.spend(searchEffort/8, s.searchAfresh)
-	}
+	s.spend(s.worth(), s.searchAfresh)
 	searched := s.best
 	if s.best.size().Threads > 2 {
 		s.spend(threadEffort, s.drawAfresh)
-	} else if s.best.size().Ops > fewCalls {
-		s.spend(searchEffort, s.drawAfresh)
+	} else {
+		s.spend(s.worth(), s.drawAfresh)
 	}
 	if s.best != searched {
-		s.spend(searchEffort/8, s.searchAfresh)
+		s.spend(s.worth(), s.searchAfresh)
 	}
 	fewest := s.best
 	// Calls that no longer overlap may now cancel out.
@@ -81,6 +77,19 @@ func (e *exploration) shrink(m *mission, found *specimen) *specimen {
 		}
 	}
 	return found
+}
+
+// worth is the effort that fresh schedules get: the longer the story, the more.
+func (s *shrinker) worth() int {
+	switch size := s.best.size(); {
+	case size.Threads > 2:
+		return searchEffort
+	case size.Ops > fewCalls+1:
+		return 2 * searchEffort
+	case size.Ops > fewCalls:
+		return searchEffort / 3
+	}
+	return searchEffort / 8
 }
 
 func (s *shrinker) holds(candidate *specimen) bool {
