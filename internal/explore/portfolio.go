@@ -29,7 +29,7 @@ var (
 )
 
 // warmUp is the number of schedules over which programs grow to their full size.
-const warmUp = 64
+const warmUp = 16
 
 // plan works out schedule number index of a mission. The attempt is valid until the next plan.
 func (r *runner) plan(m *mission, index int) *attempt {

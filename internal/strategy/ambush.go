@@ -57,7 +57,7 @@ func (a *ambush) length() int {
 func (a *ambush) strikes(t *sched.Thread) bool {
 	odds := 0.1
 	if a.atCAS || a.resumed {
-		odds = 0.4
+		odds = 0.6
 	}
 	return t.Steps > 0 && (t.Kind.CanFail() || !a.atCAS) && a.dice.Chance(odds/float64(1+2*len(a.stopped)))
 }
