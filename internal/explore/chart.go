@@ -57,7 +57,11 @@ func (e *exploration) drawChart() *specimen {
 	}
 	churn := e.walk(e.Subject.Churn, growth.held, rounds)
 	e.chart.landmarks = append(e.chart.landmarks, churn.landmarks...)
-	return churn.failure
+	if churn.failure == nil {
+		return nil
+	}
+	// The values may only have outgrown the subject's elements.
+	return e.walk(e.Subject.NarrowChurn, growth.held, churn.broke).failure
 }
 
 // margin is the most items that the threads can add to a landmark.

@@ -52,6 +52,9 @@ func (e *exploration) walk(script func(size int) []workload.Call, promised, last
 	defer r.Close()
 	for size := smallestSize; size <= last && w.events < walkEvents; size = nextSize(size, promised) {
 		calls := script(size)
+		if calls == nil {
+			break
+		}
 		milestones, found := r.setUp(calls, size)
 		if found != nil {
 			if w.broke = size; size <= promised && found.Kind.Verdict() == oracle.Safety {

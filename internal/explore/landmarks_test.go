@@ -28,6 +28,7 @@ type shelf struct {
 	copied   atomic.Int
 	// most is how many items it keeps, if it is a cache.
 	most int
+	seen []int
 }
 
 func (s *shelf) add(item int) {
@@ -182,4 +183,29 @@ func TestAnObjectMustHoldTheKeysThatTheCaseAsksFor(t *testing.T) {
 	requirePass(t, run(t, cache, settings))
 	settings.Keys = 51
 	requireKind(t, result.NotLinearizable, run(t, cache, settings))
+}
+
+func TestLargeStatesKeepValuesUniqueAndForgiveNarrowElements(t *testing.T) {
+	dequeue := locked("dequeue", func(s *shelf, _ subject.Call) oracle.Result { return oracle.Pair(s.remove(0)) })
+	for name, keep := range map[string]func(*shelf, int) int{
+		"narrow": func(_ *shelf, value int) int { return int(uint8(value)) },
+		"strict": func(s *shelf, value int) int {
+			if slices.Contains(s.seen, value) {
+				panic("a value came twice")
+			}
+			s.seen = append(s.seen, value)
+			return value
+		},
+	} {
+		enqueue := locked("enqueue", func(s *shelf, c subject.Call) oracle.Result {
+			if len(s.items) == 4 {
+				return oracle.OK(false)
+			}
+			s.add(keep(s, c.Value))
+			return oracle.OK(true)
+		})
+		t.Run(name, func(t *testing.T) {
+			requirePass(t, run(t, shelved(t, oracle.Queue(4), func() *shelf { return &shelf{copies: -1} }, enqueue, dequeue), farSearch))
+		})
+	}
 }

@@ -15,29 +15,40 @@ type Start struct {
 	Next []Call
 }
 
-// churnValues is the cycle of a churn's values. It fits an int8, and divides no usual capacity.
-const churnValues = 101
+// narrowValues is a cycle of values that fits an int8, and divides no usual capacity.
+const narrowValues = 101
 
 // Growth returns calls with which one thread takes the object to a size and back,
 // or nil if the model offers no way to.
-func (s *Subject) Growth(size int) []Call { return s.appendWave(nil, 1, size, size) }
+func (s *Subject) Growth(size int) []Call {
+	rise, fall := s.growthOps()
+	return s.numbered(s.appendWave(nil, rise, fall, 1, size))
+}
 
 // Churn returns calls that pass items through an object that stays small, so that both
 // ends of a ring, or of a chain of segments, move together. After the first, they go
 // two at a time, so that a pair lies across each power of two.
 func (s *Subject) Churn(items int) (calls []Call) {
-	if _, fall := s.growthOps(); fall == nil {
-		return nil
+	rise, fall := s.growthOps()
+	for last := 1; last <= items && fall != nil; last += 2 {
+		calls = s.appendWave(calls, rise, fall, max(last-1, 1), last)
 	}
-	for last := 1; last <= items; last += 2 {
-		calls = s.appendWave(calls, max(last-1, 1), last, churnValues)
+	return s.numbered(calls)
+}
+
+// NarrowChurn is Churn with values that repeat, so that they fit any element.
+func (s *Subject) NarrowChurn(items int) []Call {
+	calls := s.Churn(items)
+	for i, c := range calls {
+		if c.Value != 0 {
+			calls[i].Value = 1 + (c.Value-1)%narrowValues
+		}
 	}
 	return calls
 }
 
 // appendWave adds some numbered items, and then removes them.
-func (s *Subject) appendWave(calls []Call, first, last, values int) []Call {
-	rise, fall := s.growthOps()
+func (s *Subject) appendWave(calls []Call, rise, fall []int, first, last int) []Call {
 	for _, ops := range [][]int{rise, fall} {
 		for n := first; n <= last; n++ {
 			for _, op := range ops {
@@ -45,11 +56,20 @@ func (s *Subject) appendWave(calls []Call, first, last, values int) []Call {
 				if s.Ops[op].Signature.Key {
 					c.Key = n
 				}
-				if s.Ops[op].Signature.Value {
-					c.Value = 1 + (n-1)%values
-				}
 				calls = append(calls, c)
 			}
+		}
+	}
+	return calls
+}
+
+// numbered gives each call that takes a value one of its own.
+func (s *Subject) numbered(calls []Call) []Call {
+	values := 0
+	for i, c := range calls {
+		if s.Ops[c.Op].Signature.Value {
+			values++
+			calls[i].Value = values
 		}
 	}
 	return calls
