@@ -10,12 +10,12 @@ import (
 	"testing"
 
 	"github.com/chaos/chaos/faults"
-	"github.com/chaos/chaos/internal/audit/relay"
-	"github.com/chaos/chaos/internal/audit/worker"
-	"github.com/chaos/chaos/internal/config"
-	"github.com/chaos/chaos/internal/explore"
-	"github.com/chaos/chaos/internal/terms"
-	"github.com/chaos/chaos/internal/workload"
+	"github.com/chaos/chaos/internal/engine/config"
+	"github.com/chaos/chaos/internal/engine/workload"
+	"github.com/chaos/chaos/internal/guest/relay"
+	"github.com/chaos/chaos/internal/guest/terms"
+	"github.com/chaos/chaos/internal/guest/worker"
+	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/subject"
 )

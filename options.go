@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/chaos/chaos/internal/config"
-	"github.com/chaos/chaos/internal/explore"
+	"github.com/chaos/chaos/internal/engine/config"
+	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/oracle"
 )
 

@@ -4,8 +4,8 @@ import (
 	"math/rand/v2"
 	"runtime"
 
-	"github.com/chaos/chaos/internal/atom"
-	"github.com/chaos/chaos/internal/sched"
+	"github.com/chaos/chaos/internal/engine/atom"
+	"github.com/chaos/chaos/internal/engine/sched"
 )
 
 // Yield is a failpoint that touches no memory. On a real goroutine it lets others run.

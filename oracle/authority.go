@@ -6,7 +6,7 @@ import (
 
 	"github.com/anishathalye/porcupine"
 
-	"github.com/chaos/chaos/internal/rng"
+	"github.com/chaos/chaos/internal/engine/rng"
 )
 
 const (

@@ -1,6 +1,6 @@
 package oracle
 
-import "github.com/chaos/chaos/internal/rng"
+import "github.com/chaos/chaos/internal/engine/rng"
 
 // cell is the state of a counter, a register, or one key of a set or map.
 type cell struct {

@@ -3,7 +3,7 @@ package oracle
 import (
 	"math"
 
-	"github.com/chaos/chaos/internal/rng"
+	"github.com/chaos/chaos/internal/engine/rng"
 )
 
 // ranking is the order in which a search tries the calls that could come next.

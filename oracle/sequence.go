@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/chaos/chaos/internal/rng"
+	"github.com/chaos/chaos/internal/engine/rng"
 )
 
 // layout is what sets one kind of container apart from another.

@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/chaos/chaos/internal/rng"
+	"github.com/chaos/chaos/internal/engine/rng"
 )
 
 // Sequential describes a model of your own by what each operation does to a

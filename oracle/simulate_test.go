@@ -3,7 +3,7 @@ package oracle
 import (
 	"slices"
 
-	"github.com/chaos/chaos/internal/rng"
+	"github.com/chaos/chaos/internal/engine/rng"
 )
 
 // simulation makes a legal history: each call takes effect on the reference at a

@@ -11,7 +11,7 @@ import (
 	"io/fs"
 	"strings"
 
-	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/engine/result"
 )
 
 //go:embed page

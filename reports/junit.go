@@ -6,7 +6,7 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/engine/result"
 )
 
 type junitTotals struct {

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/engine/result"
 )
 
 const (

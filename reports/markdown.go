@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/engine/result"
 )
 
 // maxMarkdownDetails keeps a summary under the megabyte that GitHub accepts.

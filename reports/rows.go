@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/internal/engine/result"
 )
 
 // Limits on the rows of a trace in text. The HTML report shows them all.

@@ -6,14 +6,14 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/chaos/chaos/internal/audit"
-	"github.com/chaos/chaos/internal/audit/infer"
-	"github.com/chaos/chaos/internal/audit/probe"
-	"github.com/chaos/chaos/internal/config"
-	"github.com/chaos/chaos/internal/exit"
-	"github.com/chaos/chaos/internal/result"
-	"github.com/chaos/chaos/internal/session"
-	"github.com/chaos/chaos/internal/suggest"
+	"github.com/chaos/chaos/internal/command/session"
+	"github.com/chaos/chaos/internal/command/suggest"
+	"github.com/chaos/chaos/internal/engine/config"
+	"github.com/chaos/chaos/internal/engine/exit"
+	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/guest/probe"
+	"github.com/chaos/chaos/internal/usercode/audit"
+	"github.com/chaos/chaos/internal/usercode/audit/infer"
 	"github.com/chaos/chaos/oracle"
 )
 

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/chaos/chaos/internal/scenario"
-	"github.com/chaos/chaos/internal/suggest"
+	"github.com/chaos/chaos/internal/command/scenario"
+	"github.com/chaos/chaos/internal/command/suggest"
 )
 
 func init() { register(newCompletionCommand) }

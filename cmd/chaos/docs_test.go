@@ -16,8 +16,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/chaos/chaos/internal/scenario"
-	"github.com/chaos/chaos/internal/textfile"
+	"github.com/chaos/chaos/internal/command/scenario"
+	"github.com/chaos/chaos/internal/command/textfile"
 )
 
 // Each page of the docs runs from top to bottom in a folder of its own. The chaos

@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/chaos/chaos/internal/config"
-	"github.com/chaos/chaos/internal/scenario"
-	"github.com/chaos/chaos/internal/session"
-	"github.com/chaos/chaos/internal/suggest"
+	"github.com/chaos/chaos/internal/command/scenario"
+	"github.com/chaos/chaos/internal/command/session"
+	"github.com/chaos/chaos/internal/command/suggest"
+	"github.com/chaos/chaos/internal/engine/config"
 )
 
 // checkedFlag is a flag's value that is checked as it is set.

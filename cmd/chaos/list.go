@@ -3,7 +3,7 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/chaos/chaos/internal/session"
+	"github.com/chaos/chaos/internal/command/session"
 )
 
 func init() { register(newListCommand) }

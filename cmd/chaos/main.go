@@ -13,8 +13,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/chaos/chaos/internal/exit"
-	"github.com/chaos/chaos/internal/session"
+	"github.com/chaos/chaos/internal/command/session"
+	"github.com/chaos/chaos/internal/engine/exit"
 )
 
 func main() {

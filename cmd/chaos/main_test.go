@@ -14,7 +14,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/stretchr/testify/assert"
 
-	"github.com/chaos/chaos/internal/exit"
+	"github.com/chaos/chaos/internal/engine/exit"
 )
 
 func TestMain(m *testing.M) { testscript.Main(m, map[string]func(){"chaos": main}) }

@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sys/unix"
 
-	"github.com/chaos/chaos/internal/result"
-	"github.com/chaos/chaos/internal/store"
+	"github.com/chaos/chaos/internal/command/store"
+	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/oracle"
 )
 

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/chaos/chaos/internal/session"
-	"github.com/chaos/chaos/internal/soak"
+	"github.com/chaos/chaos/internal/command/session"
+	"github.com/chaos/chaos/internal/command/soak"
 )
 
 func init() { register(newReportCommand) }

@@ -3,9 +3,9 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/chaos/chaos/internal/explore"
-	"github.com/chaos/chaos/internal/native"
-	"github.com/chaos/chaos/internal/session"
+	"github.com/chaos/chaos/internal/command/native"
+	"github.com/chaos/chaos/internal/command/session"
+	"github.com/chaos/chaos/internal/search/explore"
 )
 
 func init() { register(newRunCommand) }

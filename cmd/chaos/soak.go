@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/chaos/chaos/internal/session"
-	"github.com/chaos/chaos/internal/soak"
+	"github.com/chaos/chaos/internal/command/session"
+	"github.com/chaos/chaos/internal/command/soak"
 )
 
 const soakWorkerCommand = "soak-worker"

@@ -23,10 +23,10 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.yaml.in/yaml/v3"
 
-	"github.com/chaos/chaos/internal/result"
-	"github.com/chaos/chaos/internal/rng"
-	"github.com/chaos/chaos/internal/soak"
-	"github.com/chaos/chaos/internal/store"
+	"github.com/chaos/chaos/internal/command/soak"
+	"github.com/chaos/chaos/internal/command/store"
+	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/engine/rng"
 )
 
 // soakPlace is a folder in which chaos runs as a process of its own.

@@ -13,11 +13,11 @@ import (
 	"github.com/spf13/pflag"
 
 	_ "github.com/chaos/chaos" // it carries the runtime
-	"github.com/chaos/chaos/internal/audit"
-	"github.com/chaos/chaos/internal/audit/relay"
-	"github.com/chaos/chaos/internal/exit"
-	"github.com/chaos/chaos/internal/instrument"
-	"github.com/chaos/chaos/internal/session"
+	"github.com/chaos/chaos/internal/command/session"
+	"github.com/chaos/chaos/internal/engine/exit"
+	"github.com/chaos/chaos/internal/guest/relay"
+	"github.com/chaos/chaos/internal/usercode/audit"
+	"github.com/chaos/chaos/internal/usercode/instrument"
 )
 
 func init() {

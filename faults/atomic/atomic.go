@@ -9,8 +9,8 @@ package atomic
 import (
 	"sync/atomic"
 
-	"github.com/chaos/chaos/internal/atom"
-	"github.com/chaos/chaos/internal/sched"
+	"github.com/chaos/chaos/internal/engine/atom"
+	"github.com/chaos/chaos/internal/engine/sched"
 )
 
 // Int is an atomic integer.

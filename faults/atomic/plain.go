@@ -3,8 +3,8 @@ package atomic
 import (
 	"unsafe"
 
-	"github.com/chaos/chaos/internal/atom"
-	"github.com/chaos/chaos/internal/sched"
+	"github.com/chaos/chaos/internal/engine/atom"
+	"github.com/chaos/chaos/internal/engine/sched"
 )
 
 // Plain is a shared variable that is not atomic: one behind a lock, or a field

@@ -4,8 +4,8 @@ import (
 	"sync/atomic"
 	"unsafe"
 
-	"github.com/chaos/chaos/internal/atom"
-	"github.com/chaos/chaos/internal/sched"
+	"github.com/chaos/chaos/internal/engine/atom"
+	"github.com/chaos/chaos/internal/engine/sched"
 )
 
 // Markable is a pointer and a mark that change together.

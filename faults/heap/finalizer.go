@@ -4,8 +4,8 @@ import (
 	"runtime"
 	"unsafe"
 
-	"github.com/chaos/chaos/internal/atom"
-	"github.com/chaos/chaos/internal/sched"
+	"github.com/chaos/chaos/internal/engine/atom"
+	"github.com/chaos/chaos/internal/engine/sched"
 )
 
 // SetFinalizer is runtime.SetFinalizer. Under the scheduler, a simulated

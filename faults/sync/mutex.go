@@ -8,7 +8,7 @@ import (
 	"sync"
 	"unsafe"
 
-	"github.com/chaos/chaos/internal/sched"
+	"github.com/chaos/chaos/internal/engine/sched"
 )
 
 // Mutex is a mutual exclusion lock. On an ordinary goroutine it is a sync.Mutex.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/chaos/chaos/internal/workload"
+	"github.com/chaos/chaos/internal/engine/workload"
 	"github.com/chaos/chaos/subject"
 )
 

@@ -8,10 +8,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/chaos/chaos/internal/catalogue"
-	"github.com/chaos/chaos/internal/config"
-	"github.com/chaos/chaos/internal/explore"
-	"github.com/chaos/chaos/internal/result"
-	"github.com/chaos/chaos/internal/workload"
+	"github.com/chaos/chaos/internal/engine/config"
+	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/engine/workload"
+	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/oracle"
 )
 

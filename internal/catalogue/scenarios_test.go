@@ -8,9 +8,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/chaos/chaos/internal/catalogue"
-	"github.com/chaos/chaos/internal/explore"
-	"github.com/chaos/chaos/internal/result"
-	"github.com/chaos/chaos/internal/scenario"
+	"github.com/chaos/chaos/internal/command/scenario"
+	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/oracle"
 )
 

@@ -2,7 +2,7 @@ package catalogue
 
 import (
 	"github.com/chaos/chaos/algos"
-	"github.com/chaos/chaos/internal/trace"
+	"github.com/chaos/chaos/internal/engine/trace"
 )
 
 // Whoever can run a built-in subject can quote its source.

@@ -1,0 +1,143 @@
+package workload
+
+import (
+	"slices"
+
+	"github.com/chaos/chaos/internal/engine/config"
+	"github.com/chaos/chaos/internal/engine/rng"
+)
+
+// Shape is the size of a program to draw.
+type Shape struct {
+	Threads, Ops, Keys int
+	// Prefill is the most calls that fill the object beforehand.
+	Prefill int
+	// Ragged lets a thread have fewer than Ops calls.
+	Ragged bool
+	// Focused lets a thread keep to one operation, or to one key.
+	Focused bool
+	// Specialised makes every thread keep to one operation.
+	Specialised bool
+}
+
+// Shape returns the full size that the settings ask for.
+func (s *Subject) Shape(settings config.Settings) Shape {
+	shape := Shape{Threads: settings.Threads, Ops: settings.Ops, Keys: settings.Keys, Prefill: s.Workload.Prefill}
+	setDefault(&shape.Threads, s.Workload.Threads)
+	setDefault(&shape.Ops, s.Workload.Ops)
+	setDefault(&shape.Keys, s.Workload.Keys)
+	if settings.Prefill != nil {
+		shape.Prefill = *settings.Prefill
+	}
+	if s.Workload.SingleUse {
+		shape.Ops, shape.Prefill = 1, min(shape.Prefill, 1)
+	}
+	shape.Threads = min(shape.Threads, s.MaxThreads())
+	return shape
+}
+
+// MaxThreads returns the most threads that the roles allow.
+func (s *Subject) MaxThreads() int {
+	total := 0
+	for _, role := range s.Roles {
+		if role.Max == 0 {
+			return config.MaxThreads
+		}
+		total += role.Max
+	}
+	return min(total, config.MaxThreads)
+}
+
+// RoleOf returns the role of a thread, counted from 1.
+func (s *Subject) RoleOf(thread int) *Role {
+	if len(s.Roles) == 1 {
+		return &s.Roles[0]
+	}
+	for round := 0; ; round++ {
+		for i := range s.Roles {
+			if role := &s.Roles[i]; role.Max == 0 || round < role.Max {
+				if thread--; thread == 0 {
+					return role
+				}
+			}
+		}
+	}
+}
+
+// OneRole reports whether a single thread may make all the calls.
+func (s *Subject) OneRole(calls []Call) bool {
+	return (!s.Workload.SingleUse || len(calls) <= 1) && slices.ContainsFunc(s.Roles, func(role Role) bool {
+		return !slices.ContainsFunc(calls, func(c Call) bool { return !slices.Contains(role.Ops, c.Op) })
+	})
+}
+
+// Draw fills p with a random program, reusing its memory.
+func (s *Subject) Draw(p *Program, shape Shape, start Start, random *rng.Source) {
+	p.Calls = slices.Grow(p.Calls[:0], shape.Threads+1)[:shape.Threads+1]
+	p.Keys, p.Victim = shape.Keys, 0
+	d := drawer{subject: s, random: random, keys: shape.Keys, start: start, next: start.Next}
+	p.Calls[0] = append(p.Calls[0][:0], start.Setup...)
+	for _, calls := range [][]Call{start.Setup, start.Next} {
+		for _, c := range calls {
+			p.Keys, d.values = max(p.Keys, c.Key), max(d.values, c.Value)
+		}
+	}
+	if start.Setup == nil && len(s.fills) > 0 {
+		p.Calls[0] = d.calls(p.Calls[0], random.Below(shape.Prefill+1), s.fills, 0)
+	}
+	for thread := 1; thread <= shape.Threads; thread++ {
+		ops, count, key := s.RoleOf(thread).Ops, shape.Ops, 0
+		if shape.Ragged {
+			count = 1 + random.Below(count)
+		}
+		if shape.Specialised || shape.Focused && random.Chance(0.25) {
+			ops = ops[random.Below(len(ops)):][:1]
+		}
+		if shape.Focused && random.Chance(0.5) {
+			key = d.key()
+		}
+		p.Calls[thread] = d.calls(p.Calls[thread][:0], count, ops, key)
+	}
+}
+
+type drawer struct {
+	subject *Subject
+	random  *rng.Source
+	keys    int
+	// values counts the values handed out, so that each is unique.
+	values int
+	start  Start
+	// next is what no thread has taken yet of start.Next.
+	next []Call
+}
+
+func (d *drawer) calls(calls []Call, count int, ops []int, key int) []Call {
+	for range count {
+		c := Call{Op: rng.Pick(d.random, ops)}
+		if len(d.next) > 0 && slices.Contains(ops, d.next[0].Op) && d.random.Chance(0.6) {
+			c, d.next = d.next[0], d.next[1:]
+		}
+		signature := &d.subject.Ops[c.Op].Signature
+		if signature.Key && c.Key == 0 {
+			if c.Key = key; key == 0 {
+				c.Key = d.key()
+			}
+		}
+		if signature.Value {
+			d.values++
+			c.Value = d.values
+		}
+		calls = append(calls, c)
+	}
+	return calls
+}
+
+func (d *drawer) key() int {
+	if next := d.start.Next; next == nil || next[0].Key == 0 {
+		return 1 + d.random.Below(d.keys)
+	}
+	if d.random.Chance(0.25) {
+		return d.start.Setup[0].Key
+	}
+	return rng.Pick(d.random, d.start.Next).Key
+}

@@ -1,0 +1,112 @@
+package explore
+
+import (
+	"sync"
+	"sync/atomic"
+
+	"github.com/chaos/chaos/internal/engine/harness"
+)
+
+// chunkCalls is about how many calls a worker makes between two visits to the queue.
+const chunkCalls = 8192
+
+// scan shares the schedules of a mission out among workers, in chunks, and adds
+// the chunks up in order. Whatever ran beyond the first suspect is dropped.
+type scan struct {
+	*exploration
+	mission *mission
+	// limit is the index that no schedule needs to reach.
+	limit atomic.Int64
+
+	mu sync.Mutex
+	// next is the first index not handed out, and merged the first not added up.
+	next, merged int
+	waiting      map[int]chunk
+	suspect      *specimen
+}
+
+type chunk struct {
+	batch
+	end     int
+	suspect *specimen
+}
+
+// scan runs a range of schedules, and returns the first that needs a closer look.
+func (e *exploration) scan(m *mission, from, until int) *specimen {
+	s := &scan{exploration: e, mission: m, next: from, merged: from, waiting: map[int]chunk{}}
+	s.limit.Store(int64(until))
+	// Most bugs show in the first chunk, sooner than more workers could start.
+	s.work(e.runner(0), from+min(s.chunkSize(), m.schedules/8+1))
+	if s.suspect != nil || s.merged == until {
+		return s.suspect
+	}
+	errs := make([]error, e.workers())
+	var workers sync.WaitGroup
+	for worker := range errs {
+		workers.Go(func() { errs[worker] = guard(func() { s.work(e.runner(1+worker), until) }) })
+	}
+	workers.Wait()
+	for _, err := range errs {
+		if err != nil {
+			panic(err)
+		}
+	}
+	return s.suspect
+}
+
+func (s *scan) work(r *runner, until int) {
+	for {
+		from, to := s.take(until)
+		if from >= to {
+			return
+		}
+		s.deliver(from, s.runChunk(r, from, to))
+	}
+}
+
+func (s *scan) chunkSize() int { return max(chunkCalls/s.longestProgram(), 1) }
+
+func (s *scan) take(until int) (from, to int) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	from, until = s.next, min(until, int(s.limit.Load()))
+	if s.ctx.Err() != nil {
+		return from, from
+	}
+	// Chunks get smaller towards the end, so that the workers finish together.
+	size := min(s.chunkSize(), max((s.mission.schedules-from)/(4*s.workers()), 8))
+	s.next = max(from, min(from+size, until))
+	return from, s.next
+}
+
+func (s *scan) runChunk(r *runner, from, to int) chunk {
+	c := chunk{end: from}
+	races, finalizers := r.races, r.finalizers
+	for ; c.end < to && c.suspect == nil && int64(c.end) < s.limit.Load() && s.ctx.Err() == nil; c.end++ {
+		a := r.plan(s.mission, c.end)
+		c.suspect = s.count(&c.batch, c.end, a, r.execute(a, harness.Search))
+		if races != r.races || finalizers != r.finalizers {
+			r.TakeTally()
+			return s.runChunk(r, from, to)
+		}
+	}
+	c.Tally = r.TakeTally()
+	return c
+}
+
+func (s *scan) deliver(from int, c chunk) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if c.suspect != nil && int64(c.end) < s.limit.Load() {
+		s.limit.Store(int64(c.end))
+	}
+	s.waiting[from] = c
+	for c, ok := s.waiting[s.merged]; ok && s.suspect == nil; c, ok = s.waiting[s.merged] {
+		delete(s.waiting, s.merged)
+		s.merge(c.batch)
+		s.merged, s.suspect = c.end, c.suspect
+	}
+	if s.Progress != nil {
+		s.Progress(s.merged, s.mission.schedules)
+	}
+}

@@ -1,0 +1,121 @@
+package explore
+
+import (
+	"github.com/chaos/chaos/internal/engine/config"
+	"github.com/chaos/chaos/internal/engine/harness"
+	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/oracle"
+)
+
+// The largest budgets that a finding has to outlast. Users' code may well count
+// to a million before it times out; no built-in subject counts far.
+const (
+	lastBudget             = 1 << 16
+	lastInstrumentedBudget = 1 << 20
+	// starvingSteps is the length at which a starvation has gone on for long enough.
+	starvingSteps = 1 << 18
+)
+
+const (
+	// maxDoubts is how many schedules may end unjudged. Such schedules are the slowest.
+	maxDoubts = 16
+	// A search of the default length ends early once its schedules of at least
+	// heavySchedule steps have taken maxHeavySteps together.
+	heavySchedule = 1 << 18
+	maxHeavySteps = 12 << 20
+)
+
+// findings is how a search ended.
+type findings struct {
+	// failure is the lowest schedule that went wrong, if any.
+	failure   *specimen
+	exhausted bool
+}
+
+func (e *exploration) search(m *mission) findings {
+	e.heavySteps = 0
+	switch m.strategy {
+	case config.Exhaustive:
+		return e.exhaust(m)
+	case config.Sweep:
+		return findings{failure: e.sweep(m)}
+	}
+	if !e.charts(m) || m.schedules <= chartAfter {
+		return findings{failure: e.searchRange(m, 0, m.schedules)}
+	}
+	failure := e.searchRange(m, 0, chartAfter)
+	if failure == nil && e.chart == nil && !e.spent() && e.ctx.Err() == nil {
+		failure = e.drawChart()
+	}
+	if failure == nil {
+		m.chart = e.chart
+		failure = e.searchRange(m, chartAfter, m.schedules)
+	}
+	return findings{failure: failure}
+}
+
+// searchRange returns the first failure among some of a mission's schedules.
+func (e *exploration) searchRange(m *mission, from, until int) *specimen {
+	for !e.spent() {
+		suspect := e.scan(m, from, until)
+		if suspect == nil {
+			break
+		}
+		if failure := e.verify(suspect); failure != nil {
+			return failure
+		}
+		from = suspect.index + 1
+	}
+	return nil
+}
+
+// spent reports whether the search has met too many schedules that are unjudged or very long.
+func (e *exploration) spent() bool {
+	return len(e.doubts) >= maxDoubts || e.Settings.Schedules == 0 && e.heavySteps >= maxHeavySteps
+}
+
+// verify returns the failure that a suspect proves to be. If it was only slow,
+// verify returns nil and gives later schedules the budget that it needed.
+func (e *exploration) verify(suspect *specimen) *specimen {
+	if suspect.Doubt() != "" {
+		e.doubts = append(e.doubts, suspect.Finding)
+	}
+	if suspect.Kind == "" || suspect.Doubt() != "" {
+		e.heavySteps += suspect.steps
+		return nil
+	}
+	failure, budget := e.outlast(suspect)
+	if failure == nil {
+		e.budget = budget
+	}
+	return failure
+}
+
+// outlast doubles the budget for as long as the cost keeps growing with it. It
+// returns the failure that stands, if any, and the last budget that it tried.
+func (e *exploration) outlast(s *specimen) (*specimen, int) {
+	if !s.Budgeted {
+		return s, s.Budget
+	}
+	r, a := e.runner(0), s.clone()
+	r.index = s.index
+	last := lastBudget
+	if e.Subject.Instrumented {
+		last = lastInstrumentedBudget
+	}
+	for {
+		a.Budget *= 2
+		switch out := r.execute(&a, harness.Try); {
+		case out.Kind == "" || out.Kind == result.CheckBudget || out.Kind == result.Interrupted:
+			return nil, a.Budget
+		case out.Kind == result.StepCap:
+			// The case's own cap hides whether the cost would have gone on growing.
+			e.doubts = append(e.doubts, out.Finding)
+			return nil, s.Budget
+		case !out.Budgeted || out.Kind.Verdict() == oracle.Inconclusive:
+			return keep(s.index, &a, out), a.Budget
+		case a.Budget >= last || out.Kind == result.Starvation && out.Steps >= starvingSteps:
+			return s, a.Budget
+		}
+	}
+}
