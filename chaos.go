@@ -72,7 +72,7 @@ func Check[S any](t testing.TB, spec Spec[S], options ...Option) {
 
 func configure(c *explore.Case, options []Option) (err error) {
 	// A test's closures may share variables, which schedules side by side would race on.
-	c.Subject.Instrumented, c.Workers = true, 1
+	c.Subject.Traits, c.Workers = workload.UsersCode(), 1
 	for _, option := range options {
 		if option.apply != nil {
 			err = cmp.Or(err, option.apply(c))

@@ -17,6 +17,8 @@ type TextOptions struct {
 	// Replay says that the cases ran saved failures again, so that a pass means
 	// only that one schedule no longer fails.
 	Replay bool
+	// Verbose shows in full the cases of a command that found its own tests or types.
+	Verbose bool
 }
 
 // Indents of what stands under a headline.

@@ -7,6 +7,7 @@ import (
 	"runtime"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -80,6 +81,34 @@ func addSearchFlags(cmd *cobra.Command, o *session.Options) {
 	for _, name := range []string{"seed", "schedules", "threads", "ops", "preemptions", "workers"} {
 		completeFlag(cmd, name, cobra.NoFileCompletions)
 	}
+}
+
+// addSurveyFlags adds the flags of the commands that find their own tests or types.
+func addSurveyFlags(cmd *cobra.Command, s *config.Settings, o *session.Output) {
+	flags := cmd.Flags()
+	s.Lag = new(config.DefaultLag)
+	flags.Var(durationFlag(s.Lag, 0), "lag", "how long a busy machine may hold up one schedule")
+	flags.Var(&checkedFlag{kind: "LIST", set: func(text string) error {
+		for word := range strings.SplitSeq(text, ",") {
+			name, err := suggest.Pick("remark", strings.TrimSpace(word), session.FailOnNames())
+			if err != nil {
+				return err
+			}
+			o.FailOn = append(o.FailOn, name)
+		}
+		return nil
+	}}, "fail-on", "make remarks fail: "+strings.Join(session.FailOnNames(), ", "))
+	completeFlag(cmd, "fail-on", completeFrom(session.FailOnNames()))
+	flags.BoolVarP(&o.Verbose, "verbose", "v", false, "show every case in full")
+}
+
+func durationFlag(into *time.Duration, least time.Duration) *checkedFlag {
+	return &checkedFlag{kind: "TIME", text: into.String(), set: func(text string) (err error) {
+		if *into, err = time.ParseDuration(text); err != nil || *into < least {
+			return errors.New("it must be a time with its unit, such as 90s, 10m or 8h, and at least " + least.String())
+		}
+		return nil
+	}}
 }
 
 // addCaseFlags adds the flags of the commands that take scenarios.

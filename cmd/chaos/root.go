@@ -10,10 +10,10 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/chaos/chaos/internal/command/aside"
 	"github.com/chaos/chaos/internal/command/suggest"
 	"github.com/chaos/chaos/internal/engine/exit"
 	"github.com/chaos/chaos/internal/guest/terms"
-	"github.com/chaos/chaos/internal/guest/terms/aside"
 )
 
 // version is set by a release build: -ldflags "-X main.version=v1.2.3".

@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"math/rand/v2"
 	"os"
 	"time"
@@ -67,15 +66,6 @@ func addSoakFlags(cmd *cobra.Command, selection *soak.Selection, options *soak.O
 	for _, name := range []string{"duration", "hang-after", "shard", "run"} {
 		completeFlag(cmd, name, cobra.NoFileCompletions)
 	}
-}
-
-func durationFlag(into *time.Duration, least time.Duration) *checkedFlag {
-	return &checkedFlag{kind: "TIME", text: into.String(), set: func(text string) (err error) {
-		if *into, err = time.ParseDuration(text); err != nil || *into < least {
-			return errors.New("it must be a time with its unit, such as 90s, 10m or 8h, and at least " + least.String())
-		}
-		return nil
-	}}
 }
 
 func runSoak(cmd *cobra.Command, selection soak.Selection, options soak.Options, output session.Output) error {

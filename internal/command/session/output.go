@@ -31,6 +31,10 @@ type Output struct {
 	Trace bool
 	// Replay marks the result of a replay, where a pass means that the failure is gone.
 	Replay bool
+	// Verbose prints a survey's cases in full.
+	Verbose bool
+	// FailOn lists the remarks that fail, by their names in FailOnNames.
+	FailOn []string
 }
 
 type report struct {
@@ -106,7 +110,7 @@ func isSpecial(path string) bool {
 // Finish saves and renders a result, and returns what ends the command: nil, an
 // exit.Code, or an error that carries one. One output that fails stops no other.
 func (o Output) Finish(stdout io.Writer, res *result.Result) error {
-	code := codeOf(res)
+	code := o.judge(res)
 	res.Format, res.OK = result.Format, code == exit.OK
 	problems := []error{o.save(res)}
 	for _, r := range o.reports() {
@@ -121,24 +125,6 @@ func (o Output) Finish(stdout io.Writer, res *result.Result) error {
 	return nil
 }
 
-// codeOf returns the exit code that a result calls for.
-func codeOf(res *result.Result) exit.Code {
-	if res.Interrupted {
-		return exit.Interrupted
-	}
-	code := exit.OK
-	for _, c := range res.Cases {
-		if c.Verdict == oracle.Inconclusive {
-			code = exit.Inconclusive
-		} else if !isExpected(c) {
-			return exit.Unexpected
-		}
-	}
-	return code
-}
-
-func isExpected(c result.Case) bool { return c.Verdict == cmp.Or(c.Expect, oracle.Pass) }
-
 func (o Output) save(res *result.Result) error {
 	var first error
 	for i := range res.Cases {
@@ -148,8 +134,8 @@ func (o Output) save(res *result.Result) error {
 				c.Failure.File = "" // the folder gets a copy of its own
 			}
 			first = cmp.Or(first, store.SaveFailures(o.Dir, c))
-		case c.Failure != nil && c.Failure.File == "" && !isExpected(*c):
-			first = cmp.Or(first, store.SaveFailure(DefaultDir, c.Failure))
+		case c.Failure != nil && (!isExpected(*c) || c.Verdict == oracle.Pass):
+			first = cmp.Or(first, store.SaveFailures(DefaultDir, &result.Case{Failure: c.Failure, Causes: c.Causes}))
 		}
 	}
 	if o.Dir != "" {
@@ -173,5 +159,5 @@ func (o Output) print(stdout io.Writer, res *result.Result) error {
 	if o.JSON {
 		return reports.JSON(stdout, res)
 	}
-	return reports.Text(stdout, res, reports.TextOptions{Color: UseColor(stdout), Trace: o.Trace, Replay: o.Replay})
+	return reports.Text(stdout, res, reports.TextOptions{Color: UseColor(stdout), Trace: o.Trace, Replay: o.Replay, Verbose: o.Verbose})
 }

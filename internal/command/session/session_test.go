@@ -44,13 +44,40 @@ func TestCode(t *testing.T) {
 	missed := result.Case{Expect: oracle.Leak, Verdict: oracle.Pass}
 	other := result.Case{Expect: oracle.Leak, Verdict: oracle.Safety}
 	unsure := result.Case{Expect: oracle.Leak, Verdict: oracle.Inconclusive}
-	code := func(cases ...result.Case) exit.Code { return codeOf(&result.Result{Cases: cases}) }
+	code := func(cases ...result.Case) exit.Code { return Output{}.judge(&result.Result{Cases: cases}) }
 
 	assert.Equal(t, exit.OK, code(passed, caught))
 	assert.Equal(t, exit.Unexpected, code(passed, missed))
 	assert.Equal(t, exit.Unexpected, code(unsure, other, unsure))
 	assert.Equal(t, exit.Inconclusive, code(unsure, passed))
-	assert.Equal(t, exit.Interrupted, codeOf(&result.Result{Interrupted: true, Cases: []result.Case{other}}))
+	assert.Equal(t, exit.Interrupted, Output{}.judge(&result.Result{Interrupted: true, Cases: []result.Case{other}}))
+}
+
+func TestASurveyFailsOnlyOnViolationsAndChosenRemarks(t *testing.T) {
+	passed, unsure := result.Case{Verdict: oracle.Pass}, result.Case{Verdict: oracle.Inconclusive}
+	remark := func(kinds ...result.Kind) (c result.Case) {
+		for _, kind := range kinds {
+			c.Add(&result.Failure{Verdict: kind.Verdict(), Kind: kind})
+		}
+		return c
+	}
+	code := func(failOn string, cases ...result.Case) exit.Code {
+		return Output{FailOn: []string{failOn}}.judge(&result.Result{Survey: true, Cases: cases})
+	}
+	assert.Equal(t, exit.OK, code("", passed, unsure, remark(result.Idle)))
+	assert.Equal(t, exit.Inconclusive, code("", unsure))
+	assert.Equal(t, exit.Inconclusive, code(""))
+	assert.Equal(t, exit.Inconclusive, code(unexplored, passed, unsure))
+	assert.Equal(t, exit.OK, code("timing", remark(result.Idle)))
+	assert.Equal(t, exit.Unexpected, code("", remark(result.Idle, result.Panic)))
+	broken := &result.Result{Survey: true, Cases: []result.Case{passed}, Problems: []string{"does not build"}}
+	assert.Equal(t, exit.Usage, Output{}.judge(broken))
+
+	both := remark(result.Timing, result.Idle)
+	Output{FailOn: []string{"idle"}}.Promote(&both)
+	assert.Equal(t, oracle.Leak, both.Verdict)
+	assert.Equal(t, result.Idle, both.Kind)
+	assert.Len(t, both.Causes, 2)
 }
 
 func TestAFlagOverridesTheFile(t *testing.T) {

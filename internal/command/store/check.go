@@ -50,6 +50,9 @@ func checkResult(res *result.Result) error {
 		if slices.ContainsFunc(one.Witnesses, func(w result.Witness) bool { return w.Failure == nil }) {
 			c.err = errors.New("a witness has no failure")
 		}
+		if slices.ContainsFunc(one.Causes, func(cause result.Cause) bool { return cause.Failure == nil }) {
+			c.err = errors.New("a cause has no failure")
+		}
 		for _, failure := range failuresOf(one) {
 			c.err = cmp.Or(c.err, checkFailure(failure))
 		}
@@ -65,7 +68,9 @@ func checkFailure(f *result.Failure) error {
 		return errors.New("the failure names no subject")
 	}
 	var c checker
-	oneOf(&c, "verdict", f.Verdict, verdicts[1:]...)
+	if isRemark := f.Kind != "" && f.Kind.Verdict() == oracle.Pass; !isRemark || f.Verdict != oracle.Pass {
+		oneOf(&c, "verdict", f.Verdict, verdicts[1:]...)
+	}
 	c.count("schedule", f.Schedule)
 	c.within("settings.threads", f.Settings.Threads, 0, config.MaxThreads)
 	c.within("settings.ops", f.Settings.Ops, 0, config.MaxOps)

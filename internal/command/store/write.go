@@ -99,7 +99,7 @@ func FileName(title, identity string) string {
 	return fmt.Sprintf("%s-%x.json", slug(title), sum[:5])
 }
 
-// SaveFailures saves a case's failure and its witnesses, but for those that have a File.
+// SaveFailures saves a case's failure, its witnesses and its causes, but for those that have a File.
 func SaveFailures(dir string, c *result.Case) error {
 	for _, failure := range failuresOf(c) {
 		if failure.File != "" {
@@ -121,6 +121,10 @@ func WriteResult(dir string, res *result.Result) error {
 		c.Failure, c.Witnesses = withoutFolder(c.Failure), slices.Clone(c.Witnesses)
 		for j := range c.Witnesses {
 			c.Witnesses[j].Failure = withoutFolder(c.Witnesses[j].Failure)
+		}
+		c.Causes = slices.Clone(c.Causes)
+		for j := range c.Causes {
+			c.Causes[j].Failure = withoutFolder(c.Causes[j].Failure)
 		}
 		stored.Cases[i] = c
 	}
@@ -147,6 +151,9 @@ func failuresOf(c *result.Case) []*result.Failure {
 	failures := []*result.Failure{c.Failure}
 	for _, witness := range c.Witnesses {
 		failures = append(failures, witness.Failure)
+	}
+	for _, cause := range c.Causes {
+		failures = append(failures, cause.Failure)
 	}
 	return slices.DeleteFunc(failures, func(f *result.Failure) bool { return f == nil })
 }

@@ -3,6 +3,8 @@
 package config
 
 import (
+	"time"
+
 	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/oracle"
 )
@@ -26,6 +28,9 @@ func Strategies() []string {
 
 // DefaultSeed is the seed of a search that is given none.
 const DefaultSeed = 1
+
+// DefaultLag is the Lag of a search that is given none.
+const DefaultLag = 100 * time.Millisecond
 
 // Limits on a case, set well above real use.
 const (
@@ -59,6 +64,9 @@ type Settings struct {
 	Preemptions *int `json:"preemptions,omitempty"`
 	// Steps caps one schedule. Reaching the cap is inconclusive.
 	Steps int `json:"steps,omitempty"`
+
+	// Lag is how long a busy machine may hold up one schedule. Nil means DefaultLag.
+	Lag *time.Duration `json:"lag,omitempty"`
 
 	Faults []faults.Fault `json:"faults,omitempty"`
 	// Armed holds the failpoints armed through pingcap/failpoint.

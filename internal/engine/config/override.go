@@ -7,7 +7,7 @@ import "cmp"
 // and only an exhaustive search takes a bound on preemptions.
 func (s *Settings) Override(given Settings, mostThreads int) {
 	s.Schedules, s.Keys, s.Claim = cmp.Or(given.Schedules, s.Schedules), cmp.Or(given.Keys, s.Keys), cmp.Or(given.Claim, s.Claim)
-	s.Armed = append(s.Armed, given.Armed...)
+	s.Armed, s.Lag = append(s.Armed, given.Armed...), cmp.Or(given.Lag, s.Lag)
 	if s.Program == nil {
 		s.Threads, s.Ops = cmp.Or(min(given.Threads, mostThreads), s.Threads), cmp.Or(given.Ops, s.Ops)
 	}

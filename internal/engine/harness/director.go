@@ -2,24 +2,21 @@ package harness
 
 import (
 	"github.com/chaos/chaos/internal/engine/result"
-	"github.com/chaos/chaos/internal/engine/rng"
 	"github.com/chaos/chaos/internal/engine/sched"
-	"github.com/chaos/chaos/internal/search/strategy"
 )
 
 // director is the Executor as the scheduler sees it.
 type director Executor
 
-func (d *director) Arrive(t *sched.Thread) { (*Executor)(d).arrive(t) }
+func (d *director) Arrive(t *sched.Thread) { d.injector.arrive(t) }
 
-func (d *director) Used(t *sched.Thread, object *sched.Finalizable) { (*Executor)(d).used(t, object) }
+func (d *director) Used(t *sched.Thread, object *sched.Finalizable) { d.injector.used(t, object) }
 
 func (d *director) Idle() {
-	x := (*Executor)(d)
-	x.rearranged = false
-	x.account()
-	if x.checkInvariant(); !x.rearranged && !x.run.Stopped() {
-		x.standstill(false)
+	d.rearranged = false
+	d.progress.account()
+	if d.driver.checkInvariant(); !d.rearranged && !d.run.Stopped() {
+		d.progress.standstill(false)
 	}
 }
 
@@ -32,27 +29,26 @@ func (d *director) Choose(_ *sched.Thread, n int) int {
 }
 
 func (d *director) Pick(ready []*sched.Thread) *sched.Thread {
-	x := (*Executor)(d)
-	x.rearranged = false
-	x.account()
-	if x.checkInvariant(); x.Lulls && !x.run.Stopped() && !x.rearranged {
-		x.lull(ready)
+	d.rearranged = false
+	d.progress.account()
+	if d.driver.checkInvariant(); d.Lulls && !d.run.Stopped() && !d.rearranged {
+		d.progress.quiesce(ready)
 	}
-	if x.rearranged || x.run.Stopped() {
+	if d.rearranged || d.run.Stopped() {
 		return nil
 	}
 	t := ready[0]
 	// While thread 0 is alone, its steps are no business of the strategy's.
-	if x.phase == racing || len(x.run.Threads) > x.env.Threads+1 {
-		if x.fair && len(ready) > 1 {
-			t = x.pickFairly(ready)
+	if d.phase == racing || d.hasGoroutines() {
+		if d.progress.fair && len(ready) > 1 {
+			t = d.progress.pickFairly(ready)
 		} else {
-			t = x.Strategy.Pick(ready)
+			t = d.Strategy.Pick(ready)
 		}
-		if x.Mode >= Record && t != nil {
-			x.record(t)
-		} else if x.pace != mixed {
-			x.cruise()
+		if d.Mode >= Record && t != nil {
+			d.record(t)
+		} else if d.progress.pace != mixed {
+			d.progress.batch()
 		}
 	}
 	if t == nil || t.Unopened {
@@ -62,44 +58,19 @@ func (d *director) Pick(ready []*sched.Thread) *sched.Thread {
 }
 
 func (d *director) Picked(t *sched.Thread) {
-	if x := (*Executor)(d); t != nil {
-		x.open(x.lane(t))
+	if t != nil {
+		d.progress.open(d.lane(t))
 	} else {
-		x.out.GivenUp = true
-		x.run.Stop()
+		d.out.GivenUp = true
+		d.run.Stop()
 	}
 }
 
-func (x *Executor) checkInvariant() {
-	if x.invariant != nil {
-		x.demand(x.run.Last, result.Invariant, x.invariant)
-	}
-}
-
-// pickFairly picks once no operation has completed for a long time, so that the
-// strategy's own unfairness is never taken for a livelock.
-func (x *Executor) pickFairly(ready []*sched.Thread) *sched.Thread {
-	var t *sched.Thread
-	if steady, ok := x.Strategy.(strategy.Steady); !ok || !steady.Steady() {
-		t = rng.Pick(&x.dice, ready)
-	} else if t = x.Strategy.Pick(ready); t == nil {
-		return nil
-	}
-	for _, other := range ready {
-		l := x.lane(other)
-		if l.passedOver++; l.passedOver > maxPassedOver*len(ready) {
-			t = other
-		}
-	}
-	x.lane(t).passedOver = 0
-	return t
-}
-
-func (x *Executor) record(t *sched.Thread) {
-	turns := x.out.Turns
+func (d *director) record(t *sched.Thread) {
+	turns := d.out.Turns
 	if last := len(turns) - 1; last >= 0 && turns[last][0] == t.ID && turns[last][1] == t.Call {
 		turns[last][2]++
 	} else {
-		x.out.Turns = append(x.out.Turns, result.Turn{t.ID, t.Call, 1})
+		d.out.Turns = append(d.out.Turns, result.Turn{t.ID, t.Call, 1})
 	}
 }

@@ -1,9 +1,11 @@
 package harness
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/chaos/chaos/faults"
+	"github.com/chaos/chaos/internal/engine/memory"
 	"github.com/chaos/chaos/internal/engine/rng"
 	"github.com/chaos/chaos/internal/engine/sched"
 )
@@ -13,8 +15,11 @@ const spuriousTimes = 3
 
 const maxMoments = 1 << 14
 
-// injector is the state of the faults in one schedule.
+// injector fires the faults of a schedule at their moments.
 type injector struct {
+	*execution
+	progress *progressJudge
+	walker   memory.Walker
 	// pending lists the strikes that have yet to fire.
 	pending []Strike
 	// watching marks the rules that need to hear of each failpoint that they match.
@@ -32,115 +37,120 @@ type injector struct {
 }
 
 // arm resets the faults, and reports whether the schedule has any.
-func (x *Executor) arm() bool {
-	x.pending = append(x.pending[:0], x.Strikes...)
-	x.lastUses, x.collected, x.sampled = nil, nil, 0
-	if len(x.Strikes)+len(x.ByChance)+len(x.Survey) == 0 && (!x.Terms || len(x.Armed) == 0) {
+func (in *injector) arm() bool {
+	in.pending = append(in.pending[:0], in.Strikes...)
+	in.lastUses, in.collected, in.sampled = nil, nil, 0
+	if len(in.Strikes)+len(in.ByChance)+len(in.Survey) == 0 && (!in.Terms || len(in.Armed) == 0) {
 		return false
 	}
-	x.hits = zeroed(x.hits, len(x.Rules)*(x.env.Threads+1))
-	x.firings = zeroed(x.firings, len(x.Rules))
-	x.watching = zeroed(x.watching, len(x.Rules))
-	for _, rules := range [][]int{x.Survey, x.ByChance} {
+	in.hits = zeroed(in.hits, len(in.Rules)*(in.env.Threads+1))
+	in.firings = zeroed(in.firings, len(in.Rules))
+	in.watching = zeroed(in.watching, len(in.Rules))
+	for _, rules := range [][]int{in.Survey, in.ByChance} {
 		for _, rule := range rules {
-			x.watching[rule] = true
+			in.watching[rule] = true
 		}
 	}
-	for _, s := range x.Strikes {
+	for _, s := range in.Strikes {
 		if s.Rule >= 0 && s.Hit > 0 {
-			x.watching[s.Rule] = true
+			in.watching[s.Rule] = true
 		}
 	}
-	x.resetTerms()
+	in.resetTerms()
 	return true
+}
+
+func (in *injector) conclude() {
+	in.out.Unfired = in.pending
+	in.out.Infeasible = in.out.Infeasible || in.collected != nil && slices.ContainsFunc(in.collected, in.reachable)
 }
 
 func zeroed[T any](s []T, n int) []T { return append(s[:0], make([]T, n)...) }
 
-func (x *Executor) hitsOf(rule int, l *lane) *int { return &x.hits[rule*(x.env.Threads+1)+l.ID] }
+func (in *injector) hitsOf(rule int, l *lane) *int { return &in.hits[rule*(in.env.Threads+1)+l.ID] }
 
-func (x *Executor) match(site *sched.Site) {
+func (in *injector) match(site *sched.Site) {
 	site.Matched = true
-	for i, rule := range x.Rules {
-		if rule.Do != Collect && rule.Matches(x.Subject.Name, site.Name()) {
+	for i, rule := range in.Rules {
+		if rule.Do != Collect && rule.Matches(in.Subject.Name, site.Name()) {
 			site.Rules = append(site.Rules, i)
 		}
 	}
-	for i, armed := range x.Armed {
-		if armed.Name == x.Subject.Name+"/"+site.Name() || armed.Name == site.Label {
+	for i, armed := range in.Armed {
+		if armed.Name == in.Subject.Name+"/"+site.Name() || armed.Name == site.Label {
 			site.Terms = append(site.Terms, i)
 		}
 	}
 }
 
 // arrive fires the faults that are due at the thread's failpoint.
-func (x *Executor) arrive(t *sched.Thread) {
-	l := x.lane(t)
-	if l.op == nil || l.ID == 0 {
+func (in *injector) arrive(t *sched.Thread) {
+	l := in.lane(t)
+	if l.op == nil || l.role == mainThread {
 		return
 	}
 	site := t.Site
 	if !site.Matched {
-		x.match(site)
+		in.match(site)
 	}
 	for _, rule := range site.Rules {
-		if x.watching[rule] && (t.Kind == sched.WeakCAS || x.Rules[rule].Do != faults.Spurious) {
-			*x.hitsOf(rule, l)++
-			x.consider(l, rule)
+		if in.watching[rule] && (t.Kind == sched.WeakCAS || in.Rules[rule].Do != faults.Spurious) {
+			*in.hitsOf(rule, l)++
+			in.consider(l, rule)
 		}
 	}
-	for i := 0; i < len(x.pending); i++ {
-		if x.due(l, &x.pending[i]) && x.possible(l, x.pending[i]) {
-			s := x.pending[i]
-			x.pending = slices.Delete(x.pending, i, i+1)
+	for i := 0; i < len(in.pending); i++ {
+		if in.due(l, &in.pending[i]) && in.possible(l, in.pending[i]) {
+			s := in.pending[i]
+			in.pending = slices.Delete(in.pending, i, i+1)
 			i--
-			x.fire(l, s)
+			in.fire(l, s)
 		}
 	}
-	if x.Terms {
+	if in.Terms {
 		for _, armed := range site.Terms {
-			x.evaluate(l, armed)
+			in.evaluate(l, armed)
 		}
 	}
 }
 
 // consider lists the moment for a survey, or fires the rule by chance.
-func (x *Executor) consider(l *lane, index int) {
-	rule := &x.Rules[index]
+func (in *injector) consider(l *lane, index int) {
+	rule := &in.Rules[index]
 	if rule.Thread != 0 && rule.Thread != l.ID {
 		return
 	}
-	hit := *x.hitsOf(index, l)
-	if slices.Contains(x.Survey, index) && (rule.Hit == 0 || rule.Hit == hit) {
-		if s := x.here(l, rule.Strike(index, l.ID)); x.possible(l, s) {
+	hit := *in.hitsOf(index, l)
+	if slices.Contains(in.Survey, index) && (rule.Hit == 0 || rule.Hit == hit) {
+		if s := in.here(l, rule.Strike(index, l.ID)); in.possible(l, s) {
 			s.Hit = hit
-			x.sample(s)
+			in.sample(s)
 		}
 	}
 	times := rule.Times
 	if times == 0 && rule.Do == faults.Spurious {
 		times = spuriousTimes
 	}
-	if slices.Contains(x.ByChance, index) && (times == 0 || x.firings[index] < times) && x.dice.Chance(rule.Chance) {
-		if s := rule.Strike(index, l.ID); x.possible(l, s) {
-			x.firings[index]++
-			x.fire(l, s)
+	if slices.Contains(in.ByChance, index) && (times == 0 || in.firings[index] < times) && in.dice.Chance(rule.Chance) {
+		if s := rule.Strike(index, l.ID); in.possible(l, s) {
+			in.firings[index]++
+			in.fire(l, s)
 		}
 	}
 }
 
 // sample lists a moment. Of a long schedule's, it keeps a uniform sample.
-func (x *Executor) sample(moment Strike) {
-	moments := x.out.Moments
-	if x.sampled++; len(moments) < maxMoments {
-		x.out.Moments = append(x.out.Moments, moment)
-	} else if at := rng.Scale(rng.Mix(x.Seed, uint64(x.sampled)), x.sampled); at < len(moments) && moments[at].Do != string(Collect) {
+func (in *injector) sample(moment Strike) {
+	moments := in.out.Moments
+	if in.sampled++; len(moments) < maxMoments {
+		in.out.Moments = append(in.out.Moments, moment)
+	} else if at := rng.Scale(rng.Mix(in.Seed, uint64(in.sampled)), in.sampled); at < len(moments) && moments[at].Do != string(Collect) {
 		moments[at] = moment
 	}
 }
 
 // here gives a strike the thread's present moment.
-func (x *Executor) here(l *lane, s Strike) Strike {
+func (in *injector) here(l *lane, s Strike) Strike {
 	s.Thread, s.Call, s.Point, s.Hit = l.ID, l.Call, l.Points-1, 0
 	if faults.Action(s.Do) != Collect {
 		s.At = l.Site.Name()
@@ -148,7 +158,7 @@ func (x *Executor) here(l *lane, s Strike) Strike {
 	return s
 }
 
-func (x *Executor) due(l *lane, s *Strike) bool {
+func (in *injector) due(l *lane, s *Strike) bool {
 	switch {
 	case s.Thread != l.ID && s.Thread != AnyThread:
 		return false
@@ -157,7 +167,7 @@ func (x *Executor) due(l *lane, s *Strike) bool {
 	case !slices.Contains(l.Site.Rules, s.Rule):
 		return false
 	case s.Hit > 0:
-		return *x.hitsOf(s.Rule, l) >= s.Hit
+		return *in.hitsOf(s.Rule, l) >= s.Hit
 	}
 	// The call may be shorter than it was in the survey.
 	return reached(l, s) || l.Call == s.Call && l.Kind == sched.Return
@@ -165,4 +175,38 @@ func (x *Executor) due(l *lane, s *Strike) bool {
 
 func reached(l *lane, s *Strike) bool {
 	return l.Call > s.Call || l.Call == s.Call && l.Points > s.Point
+}
+
+// possible reports whether the strike can fire at the thread's failpoint.
+func (in *injector) possible(l *lane, s Strike) bool {
+	applies := faultTable[faults.Action(s.Do)].applies
+	return l.State == sched.Live && in.progress.solo == nil && (applies == nil || applies(in, l, s))
+}
+
+// fire injects a fault at the thread's failpoint.
+func (in *injector) fire(l *lane, s Strike) {
+	// The step before the failpoint counts before the fault changes the counts.
+	if in.progress.account(); in.run.Stopped() {
+		return
+	}
+	f := faultTable[faults.Action(s.Do)]
+	f.strike(in, l, in.struck(l, s))
+	l.Global = l.Global || !f.local
+}
+
+// struck records that a strike fires now, and returns it with that moment.
+func (in *injector) struck(l *lane, s Strike) Strike {
+	s = in.here(l, s)
+	in.out.Fired = append(in.out.Fired, s)
+	in.run.Note(rng.Hash(s.Do) + uint64(l.ID))
+	if s.Rule >= 0 && in.Mode == Search {
+		in.tally.Fired[s.Rule]++
+	}
+	return s
+}
+
+func (in *injector) tell(l *lane, format string, args ...any) {
+	if in.recorder != nil {
+		in.recorder.Fault(l.Thread, fmt.Sprintf(format, args...))
+	}
 }

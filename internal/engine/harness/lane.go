@@ -19,9 +19,22 @@ const (
 	sleeping
 )
 
+// role is the kind of a thread.
+type role uint8
+
+const (
+	// mainThread makes, fills and drains the object.
+	mainThread role = iota
+	// A caller makes the calls of one thread of the program.
+	caller
+	// A goroutine was started by the subject.
+	goroutine
+)
+
 // lane is what the harness knows about a thread.
 type lane struct {
 	*sched.Thread
+	role  role
 	holds hold
 	// resumeAt is the step at which a stall ends, or 0.
 	resumeAt int
@@ -39,23 +52,45 @@ type lane struct {
 	left bool
 }
 
-func (x *Executor) lane(t *sched.Thread) *lane {
+func (x *execution) lane(t *sched.Thread) *lane {
 	if t.ID >= len(x.lanes) {
 		x.addLanes()
 	}
 	return x.lanes[t.ID]
 }
 
-func (x *Executor) addLanes() {
+func (x *execution) addLanes() {
 	for id := len(x.lanes); id < len(x.run.Threads); id++ {
 		if x.lanes = slices.Grow(x.lanes, 1)[:id+1]; x.lanes[id] == nil {
 			x.lanes[id] = new(lane)
 		}
-		*x.lanes[id] = lane{Thread: x.run.Threads[id], record: -1}
+		*x.lanes[id] = lane{Thread: x.run.Threads[id], role: x.roleOf(id), record: -1}
 	}
 }
 
-func (x *Executor) hold(l *lane, why hold) {
+// roleOf follows the order in which threads are spawned.
+func (x *execution) roleOf(id int) role {
+	switch {
+	case id == 0:
+		return mainThread
+	case id <= x.env.Threads:
+		return caller
+	}
+	return goroutine
+}
+
+func (x *execution) main() *lane { return x.lanes[0] }
+
+func (x *execution) callers() []*lane { return x.lanes[1 : 1+x.env.Threads] }
+
+// own returns the main thread and the callers.
+func (x *execution) own() []*lane { return x.lanes[:1+x.env.Threads] }
+
+func (x *execution) goroutines() []*sched.Thread { return x.run.Threads[1+x.env.Threads:] }
+
+func (x *execution) hasGoroutines() bool { return len(x.goroutines()) > 0 }
+
+func (x *execution) hold(l *lane, why hold) {
 	l.holds |= why
 	l.Hold(true)
 	// A stall is no reason for a background ticker to race through hours.
@@ -64,7 +99,7 @@ func (x *Executor) hold(l *lane, why hold) {
 }
 
 // release drops some holds, and reports whether the thread had any of them.
-func (x *Executor) release(l *lane, why hold) bool {
+func (x *execution) release(l *lane, why hold) bool {
 	if l.holds&why == 0 {
 		return false
 	}
@@ -77,18 +112,19 @@ func (x *Executor) release(l *lane, why hold) bool {
 	return true
 }
 
-func (x *Executor) releaseAll(why hold) {
+func (x *execution) releaseAll(why hold) {
 	for _, l := range x.lanes {
 		x.release(l, why)
-	}
-	if why&frozen != 0 {
-		x.solo = nil
 	}
 }
 
 // ended notes that a thread of the program will take no more steps.
-func (x *Executor) ended() {
+func (x *execution) ended() {
 	if x.working--; x.working == 0 {
-		x.release(x.lanes[0], joining)
+		x.release(x.main(), joining)
 	}
+}
+
+func (x *execution) anyHeld() bool {
+	return slices.ContainsFunc(x.lanes, func(l *lane) bool { return l.State == sched.Live && l.holds&^joining != 0 })
 }

@@ -38,6 +38,13 @@ const (
 	interruptStride = 1 << 16
 )
 
+// progressJudge counts steps against the claims, and decides what a standstill means.
+type progressJudge struct {
+	*execution
+	safety *safetyJudge
+	meter
+}
+
 // meter counts the steps of all threads since an operation last completed.
 type meter struct {
 	// epoch counts the completions.
@@ -59,6 +66,11 @@ type meter struct {
 	largest int
 	// timedStalls says that a stall may be due to end.
 	timedStalls bool
+	// counted is the number of steps that have been accounted for.
+	counted, stepCap int
+	pace             pace
+	// quietAt is the version of the history at which parked calls were last judged.
+	quietAt int
 }
 
 // gauge counts the steps of one call.
@@ -87,49 +99,76 @@ type gauge struct {
 	allowedAt, refusedAt int
 }
 
-func (x *Executor) progressed() {
-	x.epoch++
-	x.idle, x.contended, x.alone, x.fair, x.restless = 0, 0, 0, false, false
-	if x.solo != nil {
-		x.releaseAll(frozen)
+func (j *progressJudge) reset() {
+	for i := range j.ops {
+		if op := &j.ops[i]; op.claim != j.Claims[i] || op.unbounded != j.Unbounded {
+			op.claim, op.level, op.unbounded, op.bound = j.Claims[i], levelOf(j.Claims[i]), j.Unbounded, nil
+			if !j.Unbounded && op.level != unjudged {
+				op.bound = j.Subject.Bound(i, op.claim)
+			}
+		}
+	}
+	j.meter = meter{stepCap: j.capFor(j.Program.Len()), pace: j.paceOfOps()}
+}
+
+// conclude has nothing to add: a violation of progress is what ends its schedule.
+func (j *progressJudge) conclude() {}
+
+func (j *progressJudge) capFor(calls int) int {
+	if j.Steps > 0 {
+		return j.Steps
+	}
+	if j.Program.Victim != 0 {
+		return 2 * rivalSteps
+	}
+	return 8<<20 + 4*j.Budget + 100*calls
+}
+
+func (j *progressJudge) progressed() {
+	j.epoch++
+	j.idle, j.contended, j.alone, j.fair, j.restless = 0, 0, 0, false, false
+	if j.solo != nil {
+		j.thaw()
 	}
 }
 
 // forgive starts the counts again, after a fault that no bound can allow for.
-func (x *Executor) forgive() { x.contended, x.alone = 0, 0 }
+func (j *progressJudge) forgive() { j.contended, j.alone = 0, 0 }
 
-func (x *Executor) startGauge(l *lane) {
-	l.gauge = gauge{level: l.op.level, epoch: x.epoch}
-	if l.ID == 0 {
+// open begins a call, just before its first step.
+func (j *progressJudge) open(l *lane) {
+	j.safety.open(l)
+	l.gauge = gauge{level: l.op.level, epoch: j.epoch}
+	if l.role == mainThread {
 		// Filling and draining are no part of the workload, and need only end.
 		l.level = min(l.level, blocking)
 	}
 	if l.level > obstructionFree {
-		size := x.size()
-		x.largest = max(x.largest, size)
-		x.setLimit(l, size, 0)
+		size := j.size()
+		j.largest = max(j.largest, size)
+		j.setLimit(l, size, 0)
 		l.contends, l.worstLimit = l.op.contends(), l.limit
 	}
 	if l.contends {
-		x.run.CruiseUntil(x.deadline(l))
+		j.run.CruiseUntil(j.deadline(l))
 	}
 }
 
-func (x *Executor) setLimit(l *lane, size, prior int) {
+func (j *progressJudge) setLimit(l *lane, size, prior int) {
 	if l.budgeted = l.op.bound == nil; !l.budgeted {
 		l.limit = l.op.bound(oracle.Load{
-			Threads: x.env.Threads, Keys: x.env.Keys, Size: size, Prior: prior, Options: x.Options,
+			Threads: j.env.Threads, Keys: j.env.Keys, Size: size, Prior: prior, Options: j.Options,
 		})
-	} else if l.limit = x.Budget; l.level == waitFree {
+	} else if l.limit = j.Budget; l.level == waitFree {
 		l.limit /= WaitFreeShare
 	}
 }
 
-func (x *Executor) size() (size int) {
-	if x.Subject.Size == nil {
-		return x.begun
+func (j *progressJudge) size() (size int) {
+	if j.Subject.Size == nil {
+		return j.safety.begun
 	}
-	x.run.Last.Observe(func() { size = x.Subject.Size(x.object) })
+	j.run.Last.Observe(func() { size = j.Subject.Size(j.object) })
 	return size
 }
 
@@ -144,56 +183,56 @@ func (l *lane) count(steps, epoch int) {
 }
 
 // account counts the steps up to the latest, if that has not been done.
-func (x *Executor) account() {
-	if x.counted == x.run.Steps {
+func (j *progressJudge) account() {
+	if j.counted == j.run.Steps {
 		return
 	}
 	var l *lane
-	if x.run.Steps > x.counted+1 || x.run.Last.Latest != x.run.Steps {
-		l = x.catchUp()
+	if j.run.Steps > j.counted+1 || j.run.Last.Latest != j.run.Steps {
+		l = j.catchUp()
 	} else {
-		l = x.lane(x.run.Last)
+		l = j.lane(j.run.Last)
 	}
-	x.counted = x.run.Steps
-	l.count(1, x.epoch)
-	x.idle++
+	j.counted = j.run.Steps
+	l.count(1, j.epoch)
+	j.idle++
 	if l.contends {
-		x.contended++
-		if l.worst = max(l.worst, x.contended); x.contended > l.limit {
-			x.contend(l)
+		j.contended++
+		if l.worst = max(l.worst, j.contended); j.contended > l.limit {
+			j.contend(l)
 		}
 	} else if l.level > blocking {
-		x.charge(l)
+		j.charge(l)
 	}
-	if x.Mode > Search {
-		x.follow(l)
+	if j.Mode > Search {
+		j.follow(l)
 	}
-	if l.Laps > 0 || x.timedStalls || x.fair || x.idle*unfairShare > x.Budget || x.counted >= x.stepCap || x.counted%interruptStride == 0 {
-		x.watch(l)
+	if l.Laps > 0 || j.timedStalls || j.fair || j.idle*unfairShare > j.Budget || j.counted >= j.stepCap || j.counted%interruptStride == 0 {
+		j.watch(l)
 	}
 }
 
 // follow notes what only shrinking and traces need to know of a step.
-func (x *Executor) follow(l *lane) {
-	if x.stepper != nil && x.stepper != l && x.stepper.ID != 0 && l.ID != 0 {
-		x.out.Switches++
+func (j *progressJudge) follow(l *lane) {
+	if j.stepper != nil && j.stepper != l && j.stepper.role != mainThread && l.role != mainThread {
+		j.out.Switches++
 	}
-	if x.stepper = l; x.recorder != nil {
-		x.path.add(l.Thread)
+	if j.stepper = l; j.recorder != nil {
+		j.path.add(l.Thread)
 	}
 }
 
 // contend judges a lock-free call in whose step the count has passed its limit.
-func (x *Executor) contend(l *lane) {
+func (j *progressJudge) contend(l *lane) {
 	// The steps may be those of a later call, on a larger structure.
-	x.setLimit(l, x.largest, 0)
-	if l.worstLimit = l.limit; x.contended > l.limit {
-		x.exceeded(l, x.contended)
+	j.setLimit(l, j.largest, 0)
+	if l.worstLimit = l.limit; j.contended > l.limit {
+		j.exceeded(l, j.contended)
 	}
 }
 
 // charge holds the latest step against any other claim.
-func (x *Executor) charge(l *lane) {
+func (j *progressJudge) charge(l *lane) {
 	var cost int
 	switch l.level {
 	case waitFree:
@@ -201,12 +240,12 @@ func (x *Executor) charge(l *lane) {
 			l.beaten++
 		}
 	case obstructionFree:
-		if l.aloneUntil != x.counted-1 || x.alone == 0 {
-			x.alone = 0
-			x.setLimit(l, x.size(), l.Steps-1)
+		if l.aloneUntil != j.counted-1 || j.alone == 0 {
+			j.alone = 0
+			j.setLimit(l, j.size(), l.Steps-1)
 		}
-		x.alone++
-		cost, l.aloneUntil = x.alone, x.counted
+		j.alone++
+		cost, l.aloneUntil = j.alone, j.counted
 	default:
 		// The others are not to blame for the steps of a call that may be waiting.
 		cost = l.idle
@@ -214,69 +253,31 @@ func (x *Executor) charge(l *lane) {
 	if cost > l.worst {
 		l.worst, l.worstLimit = cost, l.limit
 	}
-	if cost > l.limit && (l.beaten*beatenShare > cost || !x.setAside(l)) {
-		x.exceeded(l, cost)
+	if cost > l.limit && (l.beaten*beatenShare > cost || !j.setAside(l)) {
+		j.exceeded(l, cost)
 	}
 }
 
-func (x *Executor) exceeded(l *lane, cost int) {
+func (j *progressJudge) exceeded(l *lane, cost int) {
 	f := Finding{Kind: result.Livelock, Claim: l.op.claim, Budgeted: l.budgeted, cost: cost, limit: l.limit}
 	culprits := []*lane{l}
 	switch {
 	case l.level == waitFree && 2*l.idle < cost:
 		f.Kind = result.Starvation
 	case l.contends:
-		culprits = slices.DeleteFunc(slices.Clone(x.lanes), func(other *lane) bool {
-			return !other.contends || other.State != sched.Live || other.epoch != x.epoch || 2*x.env.Threads*other.idle < cost
+		culprits = slices.DeleteFunc(slices.Clone(j.lanes), func(other *lane) bool {
+			return !other.contends || other.State != sched.Live || other.epoch != j.epoch || 2*j.env.Threads*other.idle < cost
 		})
 	}
-	x.refute(f, culprits)
+	j.refute(f, culprits)
 }
 
-func (x *Executor) refute(f Finding, culprits []*lane) {
+func (j *progressJudge) refute(f Finding, culprits []*lane) {
 	for _, l := range culprits {
 		f.threads = append(f.threads, l.Thread)
 		if l.op != nil && !slices.Contains(f.Ops, l.op.index) {
 			f.Ops = append(f.Ops, l.op.index)
 		}
 	}
-	x.fail(f)
-}
-
-// watch keeps a schedule from going on for ever where no claim's bound would end it.
-func (x *Executor) watch(l *lane) {
-	if x.timedStalls {
-		x.endDueStalls()
-	}
-	patient := l.level > blocking && !l.op.Signature.Waits
-	switch {
-	case x.counted >= x.stepCap:
-		x.fail(Finding{Kind: result.StepCap, limit: x.stepCap})
-	case x.counted%interruptStride == 0 && x.Interrupted != nil && x.Interrupted():
-		x.fail(Finding{Kind: result.Interrupted})
-	case l.level == obstructionFree && x.solo == nil && l.allowedAt != x.version && x.idle*unfairShare > x.Budget:
-		x.runSolo(l)
-	case patient:
-	case !x.restless && l.Spinning(x.Patience) && x.mayDoze(l):
-		x.doze(l)
-	case x.solo == l:
-	case !x.fair && x.idle*unfairShare > x.Budget:
-		x.fair, x.fairSince = true, x.idle
-		x.releaseAll(stalled | frozen)
-		for _, other := range x.lanes {
-			other.passedOver = 0
-		}
-	case x.fair && x.idle-x.fairSince > x.Budget:
-		x.standstill(true)
-	}
-}
-
-func (x *Executor) runSolo(l *lane) {
-	x.addLanes()
-	for _, other := range x.lanes {
-		if other != l && other.State == sched.Live {
-			x.hold(other, frozen)
-		}
-	}
-	x.solo, l.Global = l, true
+	j.fail(f)
 }

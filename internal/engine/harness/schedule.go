@@ -118,8 +118,8 @@ type Outcome struct {
 	// Turns and Choices are kept from Record on.
 	Turns   []result.Turn
 	Choices []int
-	// Story is written by Explain, and is the caller's to keep.
-	Story *Story
+	// Explanation is written by Explain, and is the caller's to keep.
+	Explanation *Explanation
 }
 
 // Finding is what went wrong in a schedule. Its Kind is empty if nothing did.
@@ -137,11 +137,14 @@ type Finding struct {
 	text        string
 }
 
-// Story tells a schedule in words.
-type Story struct {
+// Explanation tells a schedule in words.
+type Explanation struct {
 	// These are the fields of result.Failure.
 	Reason, Cause  string
 	Details, Stuck []string
 	Path           result.Path
 	Trace          *result.Trace
+
+	// conflict indexes the calls of the trace that cannot be ordered.
+	conflict []int
 }

@@ -38,7 +38,7 @@ func NewTally(cfg Config) Tally {
 }
 
 func (t *Tally) call(l *lane) {
-	if l.ID == 0 {
+	if l.role == mainThread {
 		return
 	}
 	op := &t.Operations[l.op.index]
@@ -53,7 +53,7 @@ func (t *Tally) call(l *lane) {
 	op.Count(bits.Len(uint(l.Steps)), 1)
 }
 
-func (x *Executor) tallySchedule(left leftovers) {
+func (x *execution) tallySchedule(left leftovers) {
 	t := &x.tally
 	if t.Schedules++; x.phase >= racing {
 		t.Started++
@@ -87,7 +87,7 @@ func position(t *sched.Thread) sched.Position {
 }
 
 // TakeTally returns the sum of the Search schedules since it was last called.
-func (x *Executor) TakeTally() Tally {
+func (x *execution) TakeTally() Tally {
 	t := x.tally
 	x.tally = NewTally(x.Config)
 	for _, op := range x.ops {

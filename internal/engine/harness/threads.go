@@ -18,165 +18,198 @@ const (
 	settlingSteps = 128
 )
 
-// runMain is thread 0: it makes and fills the object, waits for the program's
-// threads, and reads the object back.
-func (x *Executor) runMain(t *sched.Thread) {
-	// The program's threads come first, so that no goroutine of the constructor's takes their numbers.
-	for range x.env.Threads {
-		x.run.Spawn(nil, x.worker)
-	}
-	main := x.lane(t)
-	workers := x.lanes[1:]
-	for _, l := range workers {
-		x.hold(l, joining)
-	}
-	x.construct(t)
-	for _, c := range x.Program.Calls[0] {
-		if answer := x.call(main, c); x.Milestone != nil {
-			x.Milestone(Milestone{Failed: answer.Failed(), Failpoints: x.failpointsReached(), Events: x.run.Events})
-		}
-	}
-	x.phase, x.working, t.Global = racing, len(workers), true
-	for _, l := range workers {
-		l.Follow(t)
-		x.release(l, joining)
-	}
-	if x.working > 0 {
-		x.hold(main, joining)
-		t.Pause()
-	}
-	x.phase = draining
-	for _, l := range workers {
-		t.Follow(l.Thread)
-	}
-	x.finish(main)
+// driver is the workload: it makes the object, and has each thread make its calls.
+type driver struct {
+	*execution
+	safety   *safetyJudge
+	progress *progressJudge
+	// aside is the operation that threads are in outside their calls.
+	aside *sched.Op
+	// The threads' bodies are bound once, so that no schedule allocates them.
+	mainBody, callerBody func(*sched.Thread)
+	keys                 []int
+	// invariant checks the object, once there is one.
+	invariant func() error
+	// adopted counts the dead threads that a living one has been told of.
+	adopted int
 }
 
-func (x *Executor) failpointsReached() int {
-	count := len(x.run.Background().Sites)
-	for _, op := range x.ops {
+func newDriver(shared *execution, safety *safetyJudge, progress *progressJudge) *driver {
+	d := &driver{execution: shared, safety: safety, progress: progress, aside: sched.NewOp("aside")}
+	d.mainBody, d.callerBody = d.runMain, d.runCaller
+	return d
+}
+
+func (d *driver) drive(settings sched.Settings) {
+	d.invariant, d.adopted = nil, 0
+	d.run.Execute(settings, d.mainBody)
+}
+
+func (d *driver) checkInvariant() {
+	if d.invariant != nil {
+		d.demand(d.run.Last, result.Invariant, d.invariant)
+	}
+}
+
+// runMain is thread 0: it makes and fills the object, waits for the program's
+// threads, and reads the object back.
+func (d *driver) runMain(t *sched.Thread) {
+	// The program's threads come first, so that no goroutine of the constructor's takes their numbers.
+	for range d.env.Threads {
+		d.run.Spawn(nil, d.callerBody)
+	}
+	main := d.lane(t)
+	callers := d.callers()
+	for _, l := range callers {
+		d.hold(l, joining)
+	}
+	d.construct(t)
+	for _, c := range d.Program.Calls[0] {
+		if answer := d.call(main, c); d.Milestone != nil {
+			d.Milestone(Milestone{Failed: answer.Failed(), Failpoints: d.failpointsReached(), Events: d.run.Events})
+		}
+	}
+	d.phase, d.working, t.Global = racing, len(callers), true
+	for _, l := range callers {
+		l.Follow(t)
+		d.release(l, joining)
+	}
+	if d.working > 0 {
+		d.hold(main, joining)
+		t.Pause()
+	}
+	d.phase = draining
+	for _, l := range callers {
+		t.Follow(l.Thread)
+	}
+	d.finish(main)
+}
+
+func (d *driver) failpointsReached() int {
+	count := len(d.run.Background().Sites)
+	for _, op := range d.ops {
 		count += len(op.sites.Sites)
 	}
 	return count
 }
 
-func (x *Executor) construct(t *sched.Thread) {
-	t.Begin(x.aside)
-	x.object = x.Subject.New(x.env)
-	x.phase = prefilling
-	if invariant := x.Subject.Invariant; invariant != nil {
-		x.invariant = func() error { return invariant(x.object) }
+func (d *driver) construct(t *sched.Thread) {
+	t.Begin(d.aside)
+	d.object = d.Subject.New(d.env)
+	d.phase = prefilling
+	if invariant := d.Subject.Invariant; invariant != nil {
+		d.invariant = func() error { return invariant(d.object) }
 	}
-	if x.recorder != nil {
-		x.recorder.Root(x.object)
+	if d.recorder != nil {
+		d.recorder.Root(d.object)
 	}
-	x.progressed()
+	d.progress.progressed()
 }
 
-func (x *Executor) runWorker(t *sched.Thread) {
-	l := x.lane(t)
-	calls := x.Program.Calls[t.ID]
-	for lap := 0; lap == 0 || len(calls) > 0 && x.stillRival(l); lap++ {
+func (d *driver) runCaller(t *sched.Thread) {
+	l := d.lane(t)
+	calls := d.Program.Calls[t.ID]
+	for lap := 0; lap == 0 || len(calls) > 0 && d.stillRival(l); lap++ {
 		for _, c := range calls {
 			if lap > 0 {
-				c = x.Program.OnLap(c, lap)
+				c = d.Program.OnLap(c, lap)
 			}
-			x.adopt(l)
-			x.call(l, c)
+			d.adopt(l)
+			d.call(l, c)
 		}
 	}
-	x.ended()
+	d.ended()
 }
 
-func (x *Executor) stillRival(l *lane) bool {
-	if x.Program.Victim == 0 || x.Program.Victim == l.ID {
+func (d *driver) stillRival(l *lane) bool {
+	if d.Program.Victim == 0 || d.Program.Victim == l.ID {
 		return false
 	}
 	// No bound would end the starving of a call that does not claim to be wait-free, or that may wait.
-	victim := x.lanes[x.Program.Victim]
+	victim := d.lanes[d.Program.Victim]
 	return victim.State == sched.Live && (victim.op == nil || victim.op.level == waitFree && victim.allowedAt == 0) &&
-		x.epoch-victim.epoch < rivalLead+2*x.env.Threads && x.run.Steps < rivalSteps
+		d.progress.epoch-victim.epoch < rivalLead+2*d.env.Threads && d.run.Steps < rivalSteps
 }
 
 // adopt tells a thread of the deaths that nobody has been told of.
-func (x *Executor) adopt(l *lane) {
-	for adopt := x.Subject.Reclaim.Adopt; adopt != nil && x.adopted < len(x.dead); {
-		dead := x.dead[x.adopted]
-		x.adopted++
+func (d *driver) adopt(l *lane) {
+	for adopt := d.Subject.Reclaim.Adopt; adopt != nil && d.adopted < len(d.dead); {
+		dead := d.dead[d.adopted]
+		d.adopted++
 		l.Global = true
 		l.Follow(dead.Thread)
-		l.Begin(x.aside)
-		adopt(x.object, l.ID, dead.ID)
+		l.Begin(d.aside)
+		adopt(d.object, l.ID, dead.ID)
 	}
 }
 
-func (x *Executor) finish(main *lane) {
-	if final := x.Subject.Final; final != nil && !x.disrupted {
-		x.demand(main.Thread, result.Invariant, func() error { return final(x.object) })
+func (d *driver) finish(main *lane) {
+	if final := d.Subject.Final; final != nil && !d.disrupted {
+		d.demand(main.Thread, result.Invariant, func() error { return final(d.object) })
 	}
-	x.adopt(main)
-	if x.Mode != Scout || len(x.run.Finalizables) > 0 {
-		x.drain(main)
+	d.adopt(main)
+	if d.Mode != Scout || len(d.run.Finalizables) > 0 {
+		d.drain(main)
 	}
-	x.flush(main)
-	x.progressed()
-	if x.phase = settling; len(x.run.Threads) == x.env.Threads+1 {
-		x.run.Stop()
-	} else if x.garbageSetting() != oracle.GarbageNone {
+	d.flush(main)
+	d.progress.progressed()
+	if d.phase = settling; !d.hasGoroutines() {
+		d.run.Stop()
+	} else if d.garbageSetting() != oracle.GarbageNone {
 		// Goroutines that go on are only noted, so a ticker need not tick to the end of the budget.
-		x.run.Timeless = true
-		x.fair, x.fairSince = true, settlingSteps-x.Budget
+		d.run.Timeless = true
+		d.progress.fair, d.progress.fairSince = true, settlingSteps-d.Budget
 	}
 }
 
-func (x *Executor) drain(main *lane) {
-	if x.Subject.Readback < 0 || x.disrupted && !x.roomToDrain() {
+func (d *driver) drain(main *lane) {
+	if d.Subject.Readback < 0 || d.disrupted && !d.roomToDrain() {
 		return
 	}
-	c := workload.Call{Op: x.Subject.Readback}
-	switch x.ops[c.Op].Signature.Readback {
+	c := workload.Call{Op: d.Subject.Readback}
+	switch d.ops[c.Op].Signature.Readback {
 	case oracle.ReadOnce:
-		x.call(main, c)
+		d.call(main, c)
 	case oracle.ReadEachKey:
-		x.keys = x.Program.KeysUsed(x.keys[:0])
-		for _, c.Key = range x.keys {
-			x.call(main, c)
+		d.keys = d.Program.KeysUsed(d.keys[:0])
+		for _, c.Key = range d.keys {
+			d.call(main, c)
 		}
 	case oracle.ReadUntilEmpty:
 		// No structure holds more items than there were calls.
-		for left := x.begun; left >= 0 && !x.call(main, c).Failed(); left-- {
+		for left := d.safety.begun; left >= 0 && !d.call(main, c).Failed(); left-- {
 		}
 	}
 }
 
 // roomToDrain reports whether thread 0 may take a role that reads the object back.
 // A call that is pending for good still fills a place, such as the single consumer's.
-func (x *Executor) roomToDrain() bool {
-	for _, role := range x.Subject.Roles {
+func (d *driver) roomToDrain() bool {
+	for _, role := range d.Subject.Roles {
 		taken := 0
-		for _, l := range x.lanes[1 : x.env.Threads+1] {
+		for _, l := range d.callers() {
 			if l.op != nil && slices.Contains(role.Ops, l.op.index) {
 				taken++
 			}
 		}
-		if slices.Contains(role.Ops, x.Subject.Readback) && (role.Max == 0 || taken < role.Max) {
+		if slices.Contains(role.Ops, d.Subject.Readback) && (role.Max == 0 || taken < role.Max) {
 			return true
 		}
 	}
 	// An operation that no role has is there for the drain alone.
-	return !slices.ContainsFunc(x.Subject.Roles, func(r workload.Role) bool { return slices.Contains(r.Ops, x.Subject.Readback) })
+	return !slices.ContainsFunc(d.Subject.Roles, func(r workload.Role) bool { return slices.Contains(r.Ops, d.Subject.Readback) })
 }
 
-func (x *Executor) flush(main *lane) {
-	flush := x.Subject.Reclaim.Flush
+func (d *driver) flush(main *lane) {
+	flush := d.Subject.Reclaim.Flush
 	if flush == nil {
 		return
 	}
-	main.Begin(x.aside)
-	for _, l := range x.lanes[1 : x.env.Threads+1] {
+	main.Begin(d.aside)
+	for _, l := range d.callers() {
 		if l.State == sched.Done {
-			flush(x.object, l.ID)
+			flush(d.object, l.ID)
 		}
 	}
-	flush(x.object, 0)
+	flush(d.object, 0)
 }

@@ -16,6 +16,11 @@ type Result struct {
 	Cases       []Case `json:"cases"`
 	// Notes are remarks on the whole result, such as a missing shard.
 	Notes []string `json:"notes,omitempty"`
+	// Survey marks the result of a command that found its own tests or types. An
+	// inconclusive one among them fails nothing, provided that another passed.
+	Survey bool `json:"survey,omitempty"`
+	// Problems are the user's to fix, such as a package that does not build.
+	Problems []string `json:"problems,omitempty"`
 }
 
 // Case is the outcome of one case.
@@ -53,6 +58,10 @@ type Case struct {
 	// Notes are remarks that change no verdict, such as goroutines left running.
 	Notes   []string `json:"notes,omitempty"`
 	Failure *Failure `json:"failure,omitempty"`
+	// Summary holds the few notes that even the short form of a survey shows.
+	Summary []string `json:"summary,omitempty"`
+	// Causes lists every distinct finding, the case's own first.
+	Causes []Cause `json:"causes,omitempty"`
 	// Rerun holds the words of a command that runs this case again.
 	Rerun []string `json:"rerun,omitempty"`
 	// Witnesses refute the claims that are stronger than the measured class.
@@ -62,6 +71,31 @@ type Case struct {
 // Fail gives the case the verdict of a failure.
 func (c *Case) Fail(f *Failure) {
 	c.Verdict, c.Kind, c.Reason, c.Failure = f.Verdict, f.Kind, f.Reason, f
+}
+
+// Cause is one distinct finding of a case.
+type Cause struct {
+	Verdict oracle.Verdict `json:"verdict"`
+	Kind    Kind           `json:"kind"`
+	Reason  string         `json:"reason"`
+	Failure *Failure       `json:"failure"`
+}
+
+// Add lists a finding among the causes. The case takes the verdict of the first
+// violation, or else of the first finding.
+func (c *Case) Add(f *Failure) {
+	cause := Cause{Verdict: f.Verdict, Kind: f.Kind, Reason: f.Reason, Failure: f}
+	if len(c.Causes) > 0 && (Violates(c.Verdict) || !Violates(f.Verdict)) {
+		c.Causes = append(c.Causes, cause)
+		return
+	}
+	c.Causes = append([]Cause{cause}, c.Causes...)
+	c.Fail(f)
+}
+
+// Violates reports whether a verdict is one of the three violations.
+func Violates(v oracle.Verdict) bool {
+	return v == oracle.Safety || v == oracle.Progress || v == oracle.Leak
 }
 
 // Operation sums up the calls of one operation.
@@ -153,6 +187,18 @@ const (
 	DataRace        Kind = "data-race"
 	// Crash is the death of the process: a stack overflow, os.Exit, a fatal error.
 	Crash Kind = "crash"
+	// TestFailure means that an ordinary test failed.
+	TestFailure Kind = "test-failure"
+)
+
+// The remarks. They go with a pass, unless the user has asked for them to fail.
+const (
+	// Timing means that a test fails on a busy machine.
+	Timing Kind = "timing"
+	// Idle means that a goroutine is left waiting for work.
+	Idle Kind = "idle"
+	// Retained means that an object still reaches a bounded number of removed values.
+	Retained Kind = "retained"
 )
 
 // The kinds of progress violation.
@@ -187,14 +233,18 @@ const (
 	Interrupted  Kind = "interrupted"
 	// Diverged means that a replay met code that takes other steps.
 	Diverged Kind = "diverged"
+	// Differs means that a test fails in every schedule, and passes under go test.
+	Differs Kind = "differs"
+	// Skipped means that there was nothing to search: a test skipped itself, or a type is not meant to be shared.
+	Skipped Kind = "skipped"
 )
 
 // Verdict returns the verdict that the kind belongs to.
 func (k Kind) Verdict() oracle.Verdict {
 	switch k {
-	case "":
+	case "", Timing, Idle, Retained:
 		return oracle.Pass
-	case NotLinearizable, WrongAnswer, Invariant, Panic, UseAfterFree, DoubleFree, DataRace, Crash:
+	case NotLinearizable, WrongAnswer, Invariant, Panic, UseAfterFree, DoubleFree, DataRace, Crash, TestFailure:
 		return oracle.Safety
 	case Deadlock, Blocked, Livelock, Starvation:
 		return oracle.Progress

@@ -22,11 +22,28 @@ type Subject struct {
 	Roles []Role
 	// Readback indexes the operation that drains the object, or is -1.
 	Readback int
-	// Instrumented marks rewritten code, whose plain accesses are soft points.
-	Instrumented bool
+	Traits
 
 	// fills indexes the operations that prefill.
 	fills []int
+}
+
+// Traits say how a subject differs from a built-in one, which has none of them.
+type Traits struct {
+	// PlainAccesses says that its reads and writes are soft points, which may race.
+	PlainAccesses bool
+	// HiddenState says that a call may reach shared state before its first failpoint.
+	HiddenState bool
+	// SizedPaths says that some of its code runs only once it is large, so that a
+	// small program does not list all of its failpoints.
+	SizedPaths bool
+	// LongLoops says that a loop may count to a million before it times out.
+	LongLoops bool
+}
+
+// UsersCode returns the traits of code that has been rewritten.
+func UsersCode() Traits {
+	return Traits{PlainAccesses: true, HiddenState: true, SizedPaths: true, LongLoops: true}
 }
 
 // Op is an operation and its place in the model.

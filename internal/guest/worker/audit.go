@@ -40,7 +40,7 @@ func (w *Worker) audit(c explore.Case, harnesses []*workload.Subject) (report re
 	if c.Subject, err = workload.Bind(spec); err != nil {
 		return report, err
 	}
-	c.Subject.Instrumented = true
+	c.Subject.Traits = workload.UsersCode()
 	c.Settings.Threads = min(c.Settings.Threads, c.Subject.MaxThreads())
 	find := func(ctx context.Context, c explore.Case) (result.Case, error) {
 		if found.Script != nil {

@@ -32,7 +32,7 @@ type chart struct {
 // charts reports whether a mission's schedules may start at landmarks. A built-in
 // subject has none, since its own workload reaches every failpoint.
 func (e *exploration) charts(m *mission) bool {
-	return e.Subject.Instrumented && m.strategy == config.Portfolio &&
+	return e.Subject.SizedPaths && m.strategy == config.Portfolio &&
 		e.program == nil && e.setup == nil && e.Settings.Prefill == nil
 }
 

@@ -45,7 +45,7 @@ func repeats(first *specimen, again *harness.Outcome) bool {
 func differs(first *specimen, again *harness.Outcome) string {
 	step := commonPrefix(first.trail, again.Trail)
 	at := "the end"
-	if path := again.Story.Path; step < len(path.Steps) {
+	if path := again.Explanation.Path; step < len(path.Steps) {
 		at = path.Names[path.Steps[step]]
 	}
 	return fmt.Sprintf("does not repeat itself: schedule %d ended in %s, but a second run differs at step %d (%s)",
@@ -62,7 +62,7 @@ func commonPrefix[T comparable](a, b []T) (n int) {
 // describe writes an explained outcome down as a failure.
 func (e *exploration) describe(s *specimen, out *harness.Outcome) *result.Failure {
 	s.pin(out)
-	story := out.Story
+	story := out.Explanation
 	return &result.Failure{
 		Format: result.Format, Scenario: e.Scenario, Case: e.name(), Subject: e.Subject.Name, Origin: e.Origin,
 		Seed: e.Seed, Schedule: s.index + 1, Verdict: s.Kind.Verdict(), Kind: s.Kind, Claim: s.Claim, Stuck: story.Stuck,

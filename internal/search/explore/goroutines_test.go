@@ -83,7 +83,7 @@ func TestStateBeyondTheSchedulerGivesNoFalseAlarm(t *testing.T) {
 		s.a.Load("afterwards")
 		return oracle.Value(before)
 	}})
-	s.Instrumented = true
+	s.Traits = workload.UsersCode()
 	requirePass(t, run(t, s, config.Settings{Faults: kill(0, "*")}))
 }
 

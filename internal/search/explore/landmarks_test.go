@@ -69,7 +69,7 @@ func shelved(t *testing.T, model *oracle.Model, fresh func() *shelf, ops ...subj
 	t.Helper()
 	s, err := workload.Bind(subject.Spec[*shelf]{Name: "shelf", Model: model, Ops: ops, New: func(subject.Env) *shelf { return fresh() }})
 	require.NoError(t, err)
-	s.Instrumented = true
+	s.Traits = workload.UsersCode()
 	return s
 }
 
@@ -172,7 +172,7 @@ func TestAnIndexThatWrapsAroundWronglyIsFound(t *testing.T) {
 			},
 		})
 		require.NoError(t, err)
-		s.Instrumented = true
+		s.Traits = workload.UsersCode()
 		requireKind(t, kind, run(t, s, farSearch))
 	}
 }

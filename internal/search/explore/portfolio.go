@@ -48,7 +48,7 @@ func (r *runner) draft(m *mission, index int) (*attempt, rng.Source) {
 		Strikes: a.Strikes[:0], ByChance: a.ByChance[:0], Survey: a.Survey[:0],
 		Conditions: harness.Conditions{
 			Entropy: dice.Uint64(), Tick: rng.Pick(&dice, ticks), Patience: rng.Pick(&dice, patiences),
-			Budget: e.budget, Fine: e.Subject.Instrumented && dice.Chance(0.25), Races: r.races,
+			Budget: e.budget, Fine: e.Subject.PlainAccesses && dice.Chance(0.25), Races: r.races,
 			Claims: m.claims, Unbounded: m.unbounded, ProgressOnly: m.progressOnly,
 		},
 	}}

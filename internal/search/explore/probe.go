@@ -31,7 +31,7 @@ func Probe(body func()) (probed Probed) {
 			return oracle.Void()
 		}}},
 	})
-	s.Instrumented = true
+	s.Traits = workload.UsersCode()
 	e := newExploration(context.Background(), Case{Subject: s, Settings: config.Settings{
 		Program: [][]config.Call{{{Op: "probe"}}}, Strategy: config.Random, Schedules: 1,
 	}})
@@ -47,5 +47,5 @@ func Probe(body func()) (probed Probed) {
 	case found.Kind.Verdict() == oracle.Progress:
 		return Probed{Waits: true}
 	}
-	return Probed{Kind: found.Kind, Reason: e.runner(0).execute(&found.attempt, harness.Explain).Story.Reason}
+	return Probed{Kind: found.Kind, Reason: e.runner(0).execute(&found.attempt, harness.Explain).Explanation.Reason}
 }

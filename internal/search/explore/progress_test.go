@@ -279,7 +279,7 @@ func TestAWaiterLeftAsleepCountsThoughALaterCallWouldWakeIt(t *testing.T) {
 	requirePass(t, run(t, queue(1), config.Settings{}))
 
 	late := queue(2)
-	late.Instrumented = true
+	late.Traits = workload.UsersCode()
 	report := run(t, late, config.Settings{Prefill: new(0)})
 	requireKind(t, result.Deadlock, report)
 	require.True(t, report.Failure.Plan.Lulls)

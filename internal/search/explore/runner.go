@@ -82,7 +82,7 @@ type runner struct {
 }
 
 func newRunner(e *exploration) *runner {
-	return &runner{Executor: harness.New(e.config), e: e, strategies: map[string]strategy.Strategy{}, races: e.Subject.Instrumented}
+	return &runner{Executor: harness.New(e.config), e: e, strategies: map[string]strategy.Strategy{}, races: e.Subject.PlainAccesses}
 }
 
 func (r *runner) execute(a *attempt, mode harness.Mode) *harness.Outcome {

@@ -100,7 +100,7 @@ func (e *exploration) outlast(s *specimen) (*specimen, int) {
 	r, a := e.runner(0), s.clone()
 	r.index = s.index
 	last := lastBudget
-	if e.Subject.Instrumented {
+	if e.Subject.LongLoops {
 		last = lastInstrumentedBudget
 	}
 	for {

@@ -172,7 +172,7 @@ func (c Case) checkFault(f faults.Fault) *SettingError {
 // checkGlob refuses a glob that fits no failpoint. In users' code, where the search
 // for failpoints may miss some, a fault that never fires is inconclusive instead.
 func (c Case) checkGlob(rule harness.Rule) *SettingError {
-	if rule.At == "*" || c.Subject.Instrumented {
+	if rule.At == "*" || c.Subject.SizedPaths {
 		return nil
 	}
 	fits := func(name string) bool { return rule.Matches(c.Subject.Name, name) }

@@ -14,26 +14,26 @@ var termActions = map[config.TermAction]faults.Action{
 	config.TermSleep: sleep, config.TermPanic: raise, config.TermPrint: printLine,
 }
 
-func (x *Executor) resetTerms() {
-	if x.spent == nil {
-		x.spent = make([][]termUse, len(x.Armed))
+func (in *injector) resetTerms() {
+	if in.spent == nil {
+		in.spent = make([][]termUse, len(in.Armed))
 	}
-	for i, armed := range x.Armed {
-		x.spent[i] = zeroed(x.spent[i], len(armed.Terms))
+	for i, armed := range in.Armed {
+		in.spent[i] = zeroed(in.spent[i], len(armed.Terms))
 	}
 }
 
 // evaluate does what pingcap/failpoint would at an armed failpoint, but from the
 // seed and in virtual time.
-func (x *Executor) evaluate(l *lane, armed int) {
+func (in *injector) evaluate(l *lane, armed int) {
 	// The counts are shared by all threads.
 	l.Global = true
-	for i, term := range x.Armed[armed].Terms {
-		use := &x.spent[armed][i]
+	for i, term := range in.Armed[armed].Terms {
+		use := &in.spent[armed][i]
 		if use.acts == term.Count || term.Tries > 0 && use.tries == term.Tries {
 			continue
 		}
-		if use.tries++; !x.lucky(term.Chance) {
+		if use.tries++; !in.lucky(term.Chance) {
 			continue
 		}
 		use.acts++
@@ -42,20 +42,20 @@ func (x *Executor) evaluate(l *lane, armed int) {
 		if do == faults.Spurious && use.acts > spuriousTimes && term.Count < 0 {
 			return
 		}
-		if acts && x.possible(l, s) {
-			if x.Mode == Search {
-				x.tally.Fired[len(x.Rules)+armed]++
+		if acts && in.possible(l, s) {
+			if in.Mode == Search {
+				in.tally.Fired[len(in.Rules)+armed]++
 			}
-			x.fire(l, s)
+			in.fire(l, s)
 		}
 		return
 	}
 }
 
-func (x *Executor) lucky(chance float64) bool {
-	if x.Enumerated && chance > 0 && chance < 1 {
+func (in *injector) lucky(chance float64) bool {
+	if in.Enumerated && chance > 0 && chance < 1 {
 		// This is no choice of the subject's, so a replay, which has the strikes, must not see it.
-		return x.Strategy.Choose(2) == 1
+		return in.Strategy.Choose(2) == 1
 	}
-	return x.dice.Chance(chance)
+	return in.dice.Chance(chance)
 }
