@@ -15,6 +15,7 @@ import (
 	"github.com/chaos/chaos/internal/command/session"
 	"github.com/chaos/chaos/internal/command/suggest"
 	"github.com/chaos/chaos/internal/engine/config"
+	"github.com/chaos/chaos/internal/search/strategy"
 )
 
 // checkedFlag is a flag's value that is checked as it is set.
@@ -74,10 +75,10 @@ func addSearchFlags(cmd *cobra.Command, o *session.Options) {
 	flags.Var(numberFlag(1, config.MaxWorkers, func(n int) { o.Workers = n }), "workers",
 		"schedules to run at once (default: the number of cores)")
 	flags.Var(&checkedFlag{kind: "NAME", set: func(text string) (err error) {
-		o.Strategy, err = suggest.Pick("strategy", text, config.Strategies())
+		o.Strategy, err = suggest.Pick("strategy", text, strategy.Names())
 		return err
-	}}, "strategy", strings.Join(config.Strategies(), ", "))
-	completeFlag(cmd, "strategy", completeFrom(config.Strategies()))
+	}}, "strategy", strings.Join(strategy.Names(), ", "))
+	completeFlag(cmd, "strategy", completeFrom(strategy.Names()))
 	for _, name := range []string{"seed", "schedules", "threads", "ops", "preemptions", "workers"} {
 		completeFlag(cmd, name, cobra.NoFileCompletions)
 	}

@@ -31,7 +31,7 @@ type lab struct {
 // newLab runs every scenario with no mutant switched on, and fails unless all is as expected.
 func newLab(ctx context.Context, scratch string, seed uint64, mutants []mutant) (*lab, error) {
 	l := &lab{scratch: scratch, seed: seed}
-	if err := l.build(ctx, mutants); err != nil {
+	if err := l.build(ctx, weave(mutants)); err != nil {
 		return nil, err
 	}
 	cases, err := l.run(ctx, "", "scenarios")
@@ -97,8 +97,8 @@ func (l *lab) overlay(files map[string]string) (string, error) {
 // binary has the suffix that Windows needs and other systems ignore.
 func (l *lab) binary() string { return filepath.Join(l.scratch, "chaos.exe") }
 
-func (l *lab) build(ctx context.Context, mutants []mutant) error {
-	overlay, err := l.overlay(weave(mutants))
+func (l *lab) build(ctx context.Context, files map[string]string) error {
+	overlay, err := l.overlay(files)
 	if err != nil {
 		return err
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/command/suggest"
 	"github.com/chaos/chaos/internal/engine/config"
+	"github.com/chaos/chaos/internal/search/strategy"
 	"github.com/chaos/chaos/oracle"
 )
 
@@ -61,7 +62,7 @@ var caseKeys = readers[Case]{
 	"program": readProgram,
 
 	"schedules":   field(func(c *Case) *int { return &c.Settings.Schedules }, fromOneTo(Unlimited)),
-	"strategy":    field(func(c *Case) *string { return &c.Settings.Strategy }, among(config.Strategies()...)),
+	"strategy":    field(func(c *Case) *string { return &c.Settings.Strategy }, among(strategy.Names()...)),
 	"jitter":      field(func(c *Case) **int { return &c.Settings.Jitter }, fromZeroTo(config.MaxSteps)),
 	"preemptions": field(func(c *Case) **int { return &c.Settings.Preemptions }, fromZeroTo(config.MaxSteps)),
 	"steps":       field(func(c *Case) *int { return &c.Settings.Steps }, fromOneTo(config.MaxSteps)),

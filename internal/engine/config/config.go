@@ -21,11 +21,6 @@ const (
 	Sweep      = "sweep"
 )
 
-// Strategies lists the names of the strategies, the default first.
-func Strategies() []string {
-	return []string{Portfolio, Random, PCT, POS, Lockstep, Starve, Exhaustive, Sweep}
-}
-
 // DefaultSeed is the seed of a search that is given none.
 const DefaultSeed = 1
 

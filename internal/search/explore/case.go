@@ -70,7 +70,7 @@ func (c Case) claims() []oracle.Claim {
 // A cancelled context makes the verdict inconclusive, unless a violation stands.
 func Run(ctx context.Context, c Case) (result.Case, error) {
 	return conduct(ctx, c, func(e *exploration) result.Case {
-		m := e.mission(c.claims())
+		m := e.campaign(c.claims())
 		return e.report(m, e.search(m))
 	})
 }

@@ -21,7 +21,7 @@ const classSchedules = 2000
 func Classify(ctx context.Context, c Case) (result.Case, error) {
 	return conduct(ctx, c, func(e *exploration) result.Case {
 		k := newClassifier(e)
-		m := k.missionFor("", nil)
+		m := k.campaignFor("", nil)
 		if found := e.search(m).failure; found != nil {
 			k.failure = e.failure(m, found)
 		}
@@ -42,7 +42,7 @@ func Audit(ctx context.Context, c Case) (result.Case, error) {
 	c.Settings.Claim = cmp.Or(c.Settings.Claim, oracle.Blocking)
 	return conduct(ctx, c, func(e *exploration) result.Case {
 		k, claim := newClassifier(e), c.Settings.Claim
-		m := k.missionFor(claim, k.all)
+		m := k.campaignFor(claim, k.all)
 		m.schedules = cmp.Or(c.Settings.Schedules, e.scaled(defaultSchedules))
 		found := e.search(m)
 		if found.failure != nil {
@@ -87,13 +87,13 @@ func newClassifier(e *exploration) *classifier {
 	return k
 }
 
-// missionFor holds some operations to a claim, and leaves the others unjudged.
-func (k *classifier) missionFor(claim oracle.Claim, ops []int) *mission {
+// campaignFor holds some operations to a claim, and leaves the others unjudged.
+func (k *classifier) campaignFor(claim oracle.Claim, ops []int) *campaign {
 	claims := make([]oracle.Claim, len(k.all))
 	for _, op := range ops {
 		claims[op] = claim
 	}
-	m := k.mission(claims)
+	m := k.campaign(claims)
 	m.unbounded, m.progressOnly = true, k.progressOnly
 	m.schedules = cmp.Or(k.Settings.Schedules, k.scaled(classSchedules))
 	if claim == "" {
@@ -141,7 +141,7 @@ func (k *classifier) test(claim oracle.Claim, ops []int) {
 		if len(left) == 0 {
 			return
 		}
-		m := k.missionFor(claim, left)
+		m := k.campaignFor(claim, left)
 		found := k.search(m).failure
 		if found == nil {
 			return
@@ -151,7 +151,7 @@ func (k *classifier) test(claim oracle.Claim, ops []int) {
 }
 
 // take notes what a failure refutes.
-func (k *classifier) take(m *mission, found *specimen) {
+func (k *classifier) take(m *campaign, found *execution) {
 	failure := k.exploration.failure(m, found)
 	if failure.Verdict != oracle.Progress {
 		k.failure, k.halted = cmp.Or(k.failure, failure), true

@@ -39,7 +39,7 @@ func failpointNames(c Case, wanted func(string) bool) []string {
 func discover(c Case, wanted func(string) bool) *exploration {
 	e := newExploration(context.Background(), c)
 	defer e.close()
-	m := e.mission(e.claims())
+	m := e.campaign(e.claims())
 	m.progressOnly, m.rivals = true, 0
 	m.add(0.15, e.own.kill, e.own.stall)
 	m.add(0.15, slices.Concat(e.own.editOnce, e.own.abandon)...)

@@ -32,12 +32,12 @@ type exhaustion struct {
 	visit func(*harness.Outcome)
 }
 
-func (e *exploration) exhaust(m *mission) findings {
+func (e *exploration) exhaust(m *campaign) findings {
 	x := &exhaustion{sequence: e.newSequence()}
 	return x.run(m)
 }
 
-func (x *exhaustion) run(m *mission) findings {
+func (x *exhaustion) run(m *campaign) findings {
 	defer x.finish()
 	x.fillSlots(m)
 	// The schedules of a subject's usual workload are past counting.
@@ -71,7 +71,7 @@ func (x *exhaustion) run(m *mission) findings {
 	return findings{failure: x.failure, exhausted: x.failure == nil && !x.cutShort && x.cuts == nil && x.doubts == nil}
 }
 
-func (x *exhaustion) fillSlots(m *mission) {
+func (x *exhaustion) fillSlots(m *campaign) {
 	for _, u := range m.uses {
 		rule := x.Rules[u.rule]
 		if rule.Chance > 0 && rule.Hit == 0 && rule.Times == 0 {

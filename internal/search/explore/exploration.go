@@ -19,8 +19,9 @@ import (
 // exploration is the state of all the searches of one case.
 type exploration struct {
 	Case
-	ctx    context.Context
-	config harness.Config
+	ctx       context.Context
+	config    harness.Config
+	portfolio portfolio
 	// program is the one that the case spells out, if any, and shape the size of the others.
 	program *workload.Program
 	setup   []workload.Call
@@ -28,16 +29,19 @@ type exploration struct {
 	// own indexes the rules that follow the case's.
 	own     ownRules
 	runners []*runner
-	// chart is drawn by the first search that gets far enough.
-	chart *chart
+	// large is found by the first search that gets far enough.
+	large *largeStates
 
-	// budget stands in for the bounds that are not stated. It grows when it proves too small.
-	budget int
+	// budget stands in for the bounds that are not stated. It grows when it proves too
+	// small, and a finding has to outlast lastBudget.
+	budget, lastBudget int
 	// searches counts the searches begun, so that each has its own seeds.
 	searches uint64
 	batch
 	// doubts lists the schedules that could not be judged.
 	doubts []harness.Finding
+	// growthSteps counts the steps that finding the large states took.
+	growthSteps int
 	// heavySteps sums the steps of the schedules that were very long.
 	heavySteps int
 	notes      []string
@@ -50,7 +54,7 @@ type ownRules struct {
 }
 
 func newExploration(ctx context.Context, c Case) *exploration {
-	e := &exploration{Case: c, ctx: ctx, shape: c.Subject.Shape(c.Settings)}
+	e := &exploration{Case: c, ctx: ctx, portfolio: newPortfolio(), shape: c.Subject.Shape(c.Settings)}
 	// Validate has read both.
 	if e.program, _ = c.Program(); e.program != nil {
 		e.shape.Threads = e.program.Threads()
@@ -58,7 +62,9 @@ func newExploration(ctx context.Context, c Case) *exploration {
 	if setup, err := c.setupProgram(); err == nil && c.Settings.Setup != nil {
 		e.setup = setup.Calls[0]
 	}
-	e.budget = 2048 + 64*e.shape.Threads
+	if e.budget, e.lastBudget = 2048+64*e.shape.Threads, lastBudget; c.Subject.LongLoops {
+		e.lastBudget = lastLongBudget
+	}
 	e.config = harness.Config{
 		Subject: c.Subject, Options: c.Options(),
 		Garbage: c.Settings.Garbage, Steps: c.Settings.Steps, Armed: c.Settings.Armed,
@@ -146,8 +152,8 @@ func (b *batch) merge(later batch) {
 	b.digest += later.digest
 }
 
-// count adds a schedule to a batch's digest. It returns a specimen if the search must stop for it.
-func (e *exploration) count(b *batch, index int, a *attempt, out *harness.Outcome) *specimen {
+// count adds a schedule to a batch's digest. It returns an execution if the search must stop for it.
+func (e *exploration) count(b *batch, index int, a *attempt, out *harness.Outcome) *execution {
 	b.digest += rng.Mix(uint64(index), out.Digest)
 	heavy := out.Steps >= heavySchedule && e.Settings.Schedules == 0
 	if out.Kind == "" && !heavy || out.Kind == result.Interrupted {

@@ -11,9 +11,9 @@ import (
 
 func digestText(digest uint64) string { return fmt.Sprintf("%016x", digest) }
 
-// failure shrinks a specimen and tells its story. If the subject does not repeat
+// failure shrinks an execution and tells its told. If the subject does not repeat
 // itself, the failure says so instead.
-func (e *exploration) failure(m *mission, found *specimen) *result.Failure {
+func (e *exploration) failure(m *campaign, found *execution) *result.Failure {
 	r := e.runner(0)
 	r.index = found.index
 	shrunk := found
@@ -38,11 +38,11 @@ func (e *exploration) failure(m *mission, found *specimen) *result.Failure {
 	return f
 }
 
-func repeats(first *specimen, again *harness.Outcome) bool {
+func repeats(first *execution, again *harness.Outcome) bool {
 	return again.Digest == first.digest && again.Kind == first.Kind
 }
 
-func differs(first *specimen, again *harness.Outcome) string {
+func differs(first *execution, again *harness.Outcome) string {
 	step := commonPrefix(first.trail, again.Trail)
 	at := "the end"
 	if path := again.Explanation.Path; step < len(path.Steps) {
@@ -60,18 +60,18 @@ func commonPrefix[T comparable](a, b []T) (n int) {
 }
 
 // describe writes an explained outcome down as a failure.
-func (e *exploration) describe(s *specimen, out *harness.Outcome) *result.Failure {
+func (e *exploration) describe(s *execution, out *harness.Outcome) *result.Failure {
 	s.pin(out)
-	story := out.Explanation
+	told := out.Explanation
 	return &result.Failure{
 		Format: result.Format, Scenario: e.Scenario, Case: e.name(), Subject: e.Subject.Name, Origin: e.Origin,
-		Seed: e.Seed, Schedule: s.index + 1, Verdict: s.Kind.Verdict(), Kind: s.Kind, Claim: s.Claim, Stuck: story.Stuck,
-		Reason: story.Reason, Cause: story.Cause, Details: story.Details, Digest: digestText(s.digest),
-		Size: s.size(), Settings: e.Settings, Plan: e.planOf(s, story.Path), Trace: story.Trace,
+		Seed: e.Seed, Schedule: s.index + 1, Verdict: s.Kind.Verdict(), Kind: s.Kind, Claim: s.Claim, Stuck: told.Stuck,
+		Reason: told.Reason, Cause: told.Cause, Details: told.Details, Digest: digestText(s.digest),
+		Size: s.size(), Settings: e.Settings, Plan: e.planOf(s, told.Path), Trace: told.Trace,
 	}
 }
 
-func (e *exploration) planOf(s *specimen, path result.Path) *result.Plan {
+func (e *exploration) planOf(s *execution, path result.Path) *result.Plan {
 	plan := &result.Plan{
 		Victim: s.Program.Victim, Keys: s.Program.Keys, Turns: s.turns, Choices: s.choices,
 		Entropy: s.Entropy, Tick: s.Tick, Fine: s.Fine, Patience: s.Patience, Budget: s.Budget,

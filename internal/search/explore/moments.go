@@ -10,7 +10,7 @@ import (
 
 // chooseFaults gives an attempt its faults. Where the seed is to pick the moment,
 // the schedule first runs without them, to list the moments that it has.
-func (r *runner) chooseFaults(a *attempt, m *mission, seed uint64) {
+func (r *runner) chooseFaults(a *attempt, m *campaign, seed uint64) {
 	for _, u := range m.uses {
 		r.useRule(a, u, seed)
 	}
@@ -61,7 +61,7 @@ func (r *runner) chooseMoment(a *attempt, index, nth int, all []harness.Strike, 
 	strike := rule.Strike(index, rule.Thread)
 	switch {
 	case len(r.moments) > 0:
-		strike = pickMoment(r.moments, dice)
+		strike = *rng.Pick(dice, r.moments)
 	case index >= len(r.e.Settings.Faults):
 		return
 	case rule.Thread == 0:
@@ -76,23 +76,4 @@ func (r *runner) chooseMoment(a *attempt, index, nth int, all []harness.Strike, 
 
 func dooms(a *attempt, thread int) bool {
 	return slices.ContainsFunc(a.Strikes, func(s harness.Strike) bool { return s.Thread == thread && s.Do == string(faults.Kill) })
-}
-
-// fewFailpoints is a size of map and slice that needs no allocation.
-const fewFailpoints = 8
-
-// pickMoment gives every moment the same chance half of the time, and every
-// failpoint the other half, so that a rare failpoint gets its share.
-func pickMoment(moments []*harness.Strike, dice *rng.Source) harness.Strike {
-	if dice.Chance(0.5) {
-		names, seen := make([]string, 0, fewFailpoints), make(map[string]bool, fewFailpoints)
-		for _, moment := range moments {
-			if !seen[moment.At] {
-				names, seen[moment.At] = append(names, moment.At), true
-			}
-		}
-		name := rng.Pick(dice, names)
-		moments = slices.DeleteFunc(moments, func(moment *harness.Strike) bool { return moment.At != name })
-	}
-	return *rng.Pick(dice, moments)
 }

@@ -11,19 +11,29 @@ import (
 	"github.com/chaos/chaos/oracle"
 )
 
-var (
-	// portfolio lists each strategy as often as it is to be drawn.
-	portfolio = []string{
-		config.Random, config.Random, config.Lockstep, config.Starve, config.Starve,
-		config.POS, config.POS, config.PCT, config.PCT, config.PCT, strategy.Bursts, strategy.Bursts,
-		strategy.Ambush, strategy.Ambush, strategy.Ambush, strategy.Ambush, strategy.Ambush,
-		strategy.Ambush, strategy.Ambush, strategy.Pileup,
-	}
-	// againstOne is the portfolio of a thread that has endless rivals.
-	againstOne = []string{config.Starve, config.Starve, config.Starve, config.Lockstep}
-	// amongWaiters is that of threads that each only put or only take.
-	amongWaiters = []string{strategy.Pileup, strategy.Pileup, strategy.Pileup, config.POS, config.Random}
+// portfolio is the mixture that a search draws its schedules from. Each number is a
+// share of the schedules, and docs/search.md says what leaving it out costs.
+type portfolio struct {
+	strategies strategy.Portfolio
+	// smaller programs have fewer threads, calls or keys than the case allows. Of those,
+	// specialised ones have only producers and consumers, where calls may wait.
+	smaller, specialised float64
+	// fine schedules switch threads at plain accesses too.
+	fine float64
+	// quiescent schedules judge waiting calls whenever the program could have ended.
+	quiescent float64
+	// large is the most schedules that start in a large state.
+	large float64
+}
 
+func newPortfolio() portfolio {
+	return portfolio{
+		strategies: strategy.NewPortfolio(),
+		smaller:    0.75, specialised: 0.5, fine: 0.25, quiescent: 1, large: 0.25,
+	}
+}
+
+var (
 	ticks     = []int64{100, 1000, 100_000, 1_000_000}
 	patiences = []int{3, 3, 40, 300}
 )
@@ -31,15 +41,15 @@ var (
 // warmUp is the number of schedules over which programs grow to their full size.
 const warmUp = 16
 
-// plan works out schedule number index of a mission. The attempt is valid until the next plan.
-func (r *runner) plan(m *mission, index int) *attempt {
+// plan works out schedule number index of a campaign. The attempt is valid until the next plan.
+func (r *runner) plan(m *campaign, index int) *attempt {
 	a, dice := r.draft(m, index)
 	r.chooseFaults(a, m, dice.Uint64())
 	return a
 }
 
 // draft is plan without the faults.
-func (r *runner) draft(m *mission, index int) (*attempt, rng.Source) {
+func (r *runner) draft(m *campaign, index int) (*attempt, rng.Source) {
 	r.index = index
 	e, a := r.e, &r.planned
 	dice := rng.Source(rng.Mix(m.seed, uint64(index)))
@@ -48,7 +58,7 @@ func (r *runner) draft(m *mission, index int) (*attempt, rng.Source) {
 		Strikes: a.Strikes[:0], ByChance: a.ByChance[:0], Survey: a.Survey[:0],
 		Conditions: harness.Conditions{
 			Entropy: dice.Uint64(), Tick: rng.Pick(&dice, ticks), Patience: rng.Pick(&dice, patiences),
-			Budget: e.budget, Fine: e.Subject.PlainAccesses && dice.Chance(0.25), Races: r.races,
+			Budget: e.budget, Fine: e.Subject.PlainAccesses && dice.Chance(e.portfolio.fine), Races: r.races,
 			Claims: m.claims, Unbounded: m.unbounded, ProgressOnly: m.progressOnly,
 		},
 	}}
@@ -56,57 +66,56 @@ func (r *runner) draft(m *mission, index int) (*attempt, rng.Source) {
 		a.Jitter = *jitter
 	}
 	varied := m.strategy == config.Portfolio || m.strategy == config.Sweep
-	strategies := portfolio
+	use := strategy.Usual
 	if e.program == nil {
-		strategies = r.drawProgram(a, m, varied, &dice)
+		use = r.drawProgram(a, m, varied, &dice)
 	}
 	if varied {
-		a.tail = rng.Pick(&dice, strategies)
+		a.tail = rng.Pick(&dice, e.portfolio.strategies[use])
 	}
 	return a, dice
 }
 
-// drawProgram gives an attempt its program, and returns the strategies that suit it.
-func (r *runner) drawProgram(a *attempt, m *mission, varied bool, dice *rng.Source) []string {
+// drawProgram gives an attempt its program, and says what kind it is.
+func (r *runner) drawProgram(a *attempt, m *campaign, varied bool, dice *rng.Source) strategy.Use {
 	shape, rivals := m.shape, m.rivals > 0 && m.shape.Threads > 1 && dice.Chance(m.rivals)
-	if varied && r.index%4 != 3 {
-		shape = m.smaller(r.index, dice)
+	if varied && float64(r.index%4) < 4*r.e.portfolio.smaller {
+		shape = r.e.portfolio.smallerShape(m, r.index, dice)
 	}
 	if rivals {
 		shape.Ops, shape.Focused = min(max(shape.Ops, 2), 4), true
 	}
 	start := workload.Start{Setup: r.e.setup}
-	if m.chart != nil && !rivals {
-		if far, ok := m.chart.start(dice); ok {
-			start, a.Entropy, a.Tick = far, m.chart.entropy, chartTick
+	if m.large != nil && !rivals {
+		if far, ok := m.large.start(r.e.portfolio.large, dice); ok {
+			start, a.Entropy, a.Tick = far, m.large.entropy, growthTick
 		}
 	}
-	a.Program, a.Lulls = &r.program, varied && m.waits
+	a.Program, a.Lulls = &r.program, varied && m.waits && dice.Chance(r.e.portfolio.quiescent)
 	r.e.Subject.Draw(a.Program, shape, start, dice)
 	if rivals {
 		r.appointVictim(m, dice)
 	}
 	switch {
 	case a.Program.Victim != 0:
-		return againstOne
+		return strategy.AgainstOne
 	case shape.Specialised:
-		return amongWaiters
+		return strategy.AmongWaiters
 	}
-	return portfolio
+	return strategy.Usual
 }
 
-// smaller varies the size of the program. Small ones come first: they are quick, and tell a short story.
-func (m *mission) smaller(index int, dice *rng.Source) workload.Shape {
+// smallerShape varies the size of the program. Small ones come first: they are quick, and tell a short told.
+func (p *portfolio) smallerShape(m *campaign, index int, dice *rng.Source) workload.Shape {
 	shape := m.shape
 	upTo := func(least, most int) int {
 		return least + dice.Below(1+(most-least)*min(index+warmUp/4, warmUp)/warmUp)
 	}
 	shape.Threads, shape.Keys = upTo(m.fewestThreads, shape.Threads), 1+dice.Below(shape.Keys)
 	if !m.keepOps {
-		shape.Ops, shape.Ragged = upTo(min(2, shape.Ops), shape.Ops), dice.Chance(0.5)
+		shape.Ops = upTo(min(2, shape.Ops), shape.Ops)
 	}
-	shape.Focused = dice.Chance(0.25)
-	if m.waits && !m.keepOps && dice.Chance(0.5) {
+	if m.waits && !m.keepOps && dice.Chance(p.specialised) {
 		// A wake-up is lost at an edge, between the first calls of producers and consumers.
 		shape.Threads, shape.Ops, shape.Ragged, shape.Specialised = m.shape.Threads, min(shape.Ops, 2), true, true
 		if dice.Below(4) < 3 {
@@ -117,7 +126,7 @@ func (m *mission) smaller(index int, dice *rng.Source) workload.Shape {
 }
 
 // appointVictim leaves one thread a single wait-free call, and makes the others its rivals.
-func (r *runner) appointVictim(m *mission, dice *rng.Source) {
+func (r *runner) appointVictim(m *campaign, dice *rng.Source) {
 	p := &r.program
 	first := dice.Below(p.Threads())
 	for i := range p.Threads() {

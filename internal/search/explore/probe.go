@@ -38,7 +38,7 @@ func Probe(body func()) (probed Probed) {
 	defer e.close()
 	// Body may make thousands of calls, none of which counts as a completion.
 	e.budget = lastBudget / 2
-	found := e.search(e.mission(e.claims())).failure
+	found := e.search(e.campaign(e.claims())).failure
 	switch {
 	case e.doubts != nil:
 		return Probed{Kind: e.doubts[0].Kind, Reason: e.doubts[0].Doubt()}

@@ -12,13 +12,14 @@ import (
 	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/engine/workload"
 	"github.com/chaos/chaos/internal/search/explore"
+	"github.com/chaos/chaos/internal/search/strategy"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/subject"
 )
 
 func forEachStrategy(t *testing.T, test func(t *testing.T, strategy string)) {
 	t.Helper()
-	for _, strategy := range config.Strategies() {
+	for _, strategy := range strategy.Names() {
 		t.Run(strategy, func(t *testing.T) { test(t, strategy) })
 	}
 }
@@ -75,7 +76,7 @@ func TestExhaustiveSearchOfSpinnersEnds(t *testing.T) {
 
 func TestEndlessSpinIsALivelock(t *testing.T) {
 	s := bind(t, toySpec{}, signal, spin, busySpin, lockedSpin)
-	for i, strategy := range config.Strategies() {
+	for i, strategy := range strategy.Names() {
 		op := []string{"spin", "busy", "locked"}[i%3]
 		requireKind(t, result.Livelock, run(t, s, config.Settings{Program: each(op, op), Strategy: strategy}))
 	}

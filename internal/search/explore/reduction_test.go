@@ -126,7 +126,7 @@ func outcomes(c Case, plain bool) (seen []string, schedules int, exhausted bool)
 			set[outcomeText(out)] = true
 		}
 	}}
-	found := x.run(e.mission(e.claims()))
+	found := x.run(e.campaign(e.claims()))
 	return slices.Sorted(maps.Keys(set)), x.done, found.exhausted
 }
 

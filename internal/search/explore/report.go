@@ -16,7 +16,7 @@ import (
 )
 
 // report gives the verdict of a search.
-func (e *exploration) report(m *mission, found findings) result.Case {
+func (e *exploration) report(m *campaign, found findings) result.Case {
 	var failure *result.Failure
 	if found.failure != nil {
 		failure = e.failure(m, found.failure)
@@ -33,8 +33,8 @@ func (e *exploration) verdict(claims []oracle.Claim, failure *result.Failure) re
 		report.Fail(failure)
 	} else if report.Kind, report.Reason = e.shortfall(); report.Kind != "" {
 		report.Verdict = oracle.Inconclusive
-	} else if e.chart != nil {
-		report.Notes = append(report.Notes, e.chart.notes(e.Subject.GrowsByKeys())...)
+	} else if e.large != nil {
+		report.Notes = append(report.Notes, e.large.notes(e.Subject.GrowsByKeys())...)
 	}
 	return report
 }

@@ -26,8 +26,8 @@ func (a *attempt) clone() attempt {
 	return c
 }
 
-// specimen is an attempt and what came of it.
-type specimen struct {
+// execution is an attempt and what came of it.
+type execution struct {
 	attempt
 	harness.Finding
 	// index is that of the schedule that it is, or was shrunk from.
@@ -38,15 +38,15 @@ type specimen struct {
 	fired           []harness.Strike
 }
 
-func keep(index int, a *attempt, out *harness.Outcome) *specimen {
-	return &specimen{
+func keep(index int, a *attempt, out *harness.Outcome) *execution {
+	return &execution{
 		attempt: a.clone(), Finding: out.Finding, index: index, digest: out.Digest, trail: slices.Clone(out.Trail),
 		steps: out.Steps, switches: out.Switches, fired: slices.Clone(out.Fired),
 	}
 }
 
 // pin fixes the turns, choices and faults of a recorded outcome, so that they no longer depend on a seed.
-func (s *specimen) pin(out *harness.Outcome) {
+func (s *execution) pin(out *harness.Outcome) {
 	s.turns, s.choices = slices.Clone(out.Turns), slices.Clone(out.Choices)
 	s.Strikes, s.ByChance, s.Terms, s.Enumerated = slices.Clone(out.Fired), nil, false, false
 	s.echo = s.Budgeted
@@ -55,7 +55,7 @@ func (s *specimen) pin(out *harness.Outcome) {
 	}
 }
 
-func (s *specimen) size() result.Size {
+func (s *execution) size() result.Size {
 	size := result.Size{Ops: s.Program.Len(), Switches: s.switches}
 	for _, calls := range s.Program.Calls[1:] {
 		size.Threads += min(len(calls), 1)
@@ -71,6 +71,8 @@ type runner struct {
 	script     strategy.Script
 	// index is the schedule that is being searched or shrunk.
 	index int
+	// executed counts the steps of every execution, whatever it was for.
+	executed int
 	// races and finalizers say that the subject has been seen to need the race
 	// detector or the collector. Schedules that do not are the same either way.
 	races, finalizers bool
@@ -123,6 +125,7 @@ func (r *runner) once(s *harness.Schedule, mode harness.Mode) *harness.Outcome {
 	}
 	s.Mode = mode
 	out := r.Execute(s)
+	r.executed += out.Steps
 	r.races, r.finalizers = r.races || out.NeedsRaces, r.finalizers || out.Finalizers
 	return out
 }

@@ -10,11 +10,11 @@ import (
 // chunkCalls is about how many calls a worker makes between two visits to the queue.
 const chunkCalls = 8192
 
-// scan shares the schedules of a mission out among workers, in chunks, and adds
+// scan shares the schedules of a campaign out among workers, in chunks, and adds
 // the chunks up in order. Whatever ran beyond the first suspect is dropped.
 type scan struct {
 	*exploration
-	mission *mission
+	campaign *campaign
 	// limit is the index that no schedule needs to reach.
 	limit atomic.Int64
 
@@ -22,18 +22,18 @@ type scan struct {
 	// next is the first index not handed out, and merged the first not added up.
 	next, merged int
 	waiting      map[int]chunk
-	suspect      *specimen
+	suspect      *execution
 }
 
 type chunk struct {
 	batch
 	end     int
-	suspect *specimen
+	suspect *execution
 }
 
 // scan runs a range of schedules, and returns the first that needs a closer look.
-func (e *exploration) scan(m *mission, from, until int) *specimen {
-	s := &scan{exploration: e, mission: m, next: from, merged: from, waiting: map[int]chunk{}}
+func (e *exploration) scan(m *campaign, from, until int) *execution {
+	s := &scan{exploration: e, campaign: m, next: from, merged: from, waiting: map[int]chunk{}}
 	s.limit.Store(int64(until))
 	// Most bugs show in the first chunk, sooner than more workers could start.
 	s.work(e.runner(0), from+min(s.chunkSize(), m.schedules/8+1))
@@ -74,7 +74,7 @@ func (s *scan) take(until int) (from, to int) {
 		return from, from
 	}
 	// Chunks get smaller towards the end, so that the workers finish together.
-	size := min(s.chunkSize(), max((s.mission.schedules-from)/(4*s.workers()), 8))
+	size := min(s.chunkSize(), max((s.campaign.schedules-from)/(4*s.workers()), 8))
 	s.next = max(from, min(from+size, until))
 	return from, s.next
 }
@@ -83,7 +83,7 @@ func (s *scan) runChunk(r *runner, from, to int) chunk {
 	c := chunk{end: from}
 	races, finalizers := r.races, r.finalizers
 	for ; c.end < to && c.suspect == nil && int64(c.end) < s.limit.Load() && s.ctx.Err() == nil; c.end++ {
-		a := r.plan(s.mission, c.end)
+		a := r.plan(s.campaign, c.end)
 		c.suspect = s.count(&c.batch, c.end, a, r.execute(a, harness.Search))
 		if races != r.races || finalizers != r.finalizers {
 			r.TakeTally()
@@ -107,6 +107,6 @@ func (s *scan) deliver(from int, c chunk) {
 		s.merged, s.suspect = c.end, c.suspect
 	}
 	if s.Progress != nil {
-		s.Progress(s.merged, s.mission.schedules)
+		s.Progress(s.merged, s.campaign.schedules)
 	}
 }

@@ -10,8 +10,8 @@ import (
 // The largest budgets that a finding has to outlast. Users' code may well count
 // to a million before it times out; no built-in subject counts far.
 const (
-	lastBudget             = 1 << 16
-	lastInstrumentedBudget = 1 << 20
+	lastBudget     = 1 << 16
+	lastLongBudget = 1 << 20
 	// starvingSteps is the length at which a starvation has gone on for long enough.
 	starvingSteps = 1 << 18
 )
@@ -28,11 +28,11 @@ const (
 // findings is how a search ended.
 type findings struct {
 	// failure is the lowest schedule that went wrong, if any.
-	failure   *specimen
+	failure   *execution
 	exhausted bool
 }
 
-func (e *exploration) search(m *mission) findings {
+func (e *exploration) search(m *campaign) findings {
 	e.heavySteps = 0
 	switch m.strategy {
 	case config.Exhaustive:
@@ -40,22 +40,22 @@ func (e *exploration) search(m *mission) findings {
 	case config.Sweep:
 		return findings{failure: e.sweep(m)}
 	}
-	if !e.charts(m) || m.schedules <= chartAfter {
+	if !e.triesLargeStates(m) || m.schedules <= growAfter {
 		return findings{failure: e.searchRange(m, 0, m.schedules)}
 	}
-	failure := e.searchRange(m, 0, chartAfter)
-	if failure == nil && e.chart == nil && !e.spent() && e.ctx.Err() == nil {
-		failure = e.drawChart()
+	failure := e.searchRange(m, 0, growAfter)
+	if failure == nil && e.large == nil && !e.spent() && e.ctx.Err() == nil {
+		failure = e.findLargeStates()
 	}
 	if failure == nil {
-		m.chart = e.chart
-		failure = e.searchRange(m, chartAfter, m.schedules)
+		m.large = e.large
+		failure = e.searchRange(m, growAfter, m.schedules)
 	}
 	return findings{failure: failure}
 }
 
-// searchRange returns the first failure among some of a mission's schedules.
-func (e *exploration) searchRange(m *mission, from, until int) *specimen {
+// searchRange returns the first failure among some of a campaign's schedules.
+func (e *exploration) searchRange(m *campaign, from, until int) *execution {
 	for !e.spent() {
 		suspect := e.scan(m, from, until)
 		if suspect == nil {
@@ -76,7 +76,7 @@ func (e *exploration) spent() bool {
 
 // verify returns the failure that a suspect proves to be. If it was only slow,
 // verify returns nil and gives later schedules the budget that it needed.
-func (e *exploration) verify(suspect *specimen) *specimen {
+func (e *exploration) verify(suspect *execution) *execution {
 	if suspect.Doubt() != "" {
 		e.doubts = append(e.doubts, suspect.Finding)
 	}
@@ -93,16 +93,12 @@ func (e *exploration) verify(suspect *specimen) *specimen {
 
 // outlast doubles the budget for as long as the cost keeps growing with it. It
 // returns the failure that stands, if any, and the last budget that it tried.
-func (e *exploration) outlast(s *specimen) (*specimen, int) {
+func (e *exploration) outlast(s *execution) (*execution, int) {
 	if !s.Budgeted {
 		return s, s.Budget
 	}
 	r, a := e.runner(0), s.clone()
 	r.index = s.index
-	last := lastBudget
-	if e.Subject.LongLoops {
-		last = lastInstrumentedBudget
-	}
 	for {
 		a.Budget *= 2
 		switch out := r.execute(&a, harness.Try); {
@@ -114,7 +110,7 @@ func (e *exploration) outlast(s *specimen) (*specimen, int) {
 			return nil, s.Budget
 		case !out.Budgeted || out.Kind.Verdict() == oracle.Inconclusive:
 			return keep(s.index, &a, out), a.Budget
-		case a.Budget >= last || out.Kind == result.Starvation && out.Steps >= starvingSteps:
+		case a.Budget >= e.lastBudget || out.Kind == result.Starvation && out.Steps >= starvingSteps:
 			return s, a.Budget
 		}
 	}

@@ -8,7 +8,7 @@ type sequence struct {
 	*runner
 	// done counts the schedules, up to most unless that is 0.
 	done, most int
-	failure    *specimen
+	failure    *execution
 	// cutShort says that the search was stopped before its end.
 	cutShort bool
 }
@@ -27,7 +27,7 @@ func (s *sequence) mayGoOn() bool {
 }
 
 // add counts a schedule, and returns it if it needs a closer look.
-func (s *sequence) add(a *attempt, out *harness.Outcome) *specimen {
+func (s *sequence) add(a *attempt, out *harness.Outcome) *execution {
 	if s.done++; s.done%1024 == 0 && s.Progress != nil {
 		s.Progress(s.done, s.most)
 	}

@@ -32,46 +32,69 @@ const (
 // shrinker looks for the smallest schedule with the same kind of violation.
 type shrinker struct {
 	*runner
-	mission *mission
-	best    *specimen
-	effort  int
-	dice    rng.Source
+	campaign *campaign
+	best     *execution
+	effort   int
+	dice     rng.Source
 	// perpetual says that the failure needs an adversary that never stops, so that
 	// only its seed describes it.
 	perpetual bool
 }
 
 // shrink returns a smaller failure, or the same one.
-func (e *exploration) shrink(m *mission, found *specimen) *specimen {
-	s := &shrinker{runner: e.runner(0), mission: m, best: found, dice: rng.Source(found.digest)}
+func (e *exploration) shrink(m *campaign, found *execution) *execution {
+	s := &shrinker{runner: e.runner(0), campaign: m, best: found, dice: rng.Source(found.digest)}
 	s.index = found.index
 	s.unroll()
-	if s.perpetual = s.best.Program.Victim != 0; !s.perpetual {
-		pinned := s.pinned(s.best.clone())
-		if s.perpetual = found.Budgeted && (len(found.ByChance) > 0 || len(e.Settings.Armed) > 0) && !s.holds(pinned); !s.perpetual {
-			s.best = pinned
-			s.preferDeath()
-		}
-	}
-	start := s.best
+	s.pinTurns()
+	s.preferDeath()
+	pinned := s.best
+
 	s.spend(guidedEffort+20*found.steps, s.followTurns)
 	s.spend(s.worth(), s.searchAfresh)
-	searched := s.best
-	if s.best.size().Threads > 2 {
-		s.spend(threadEffort, s.drawAfresh)
-	} else {
-		s.spend(s.worth(), s.drawAfresh)
+	s.tryOtherPrograms()
+	fewestCalls := s.best
+
+	s.reduceSwitches()
+	s.tidy()
+	return s.firstThatHolds(found, s.best, fewestCalls, pinned)
+}
+
+// pinTurns replaces the seed by the turns and faults that it led to, unless the failure is perpetual.
+func (s *shrinker) pinTurns() {
+	if s.best.Program.Victim != 0 {
+		s.perpetual = true
+		return
 	}
-	if s.best != searched {
+	pinned := s.pinned(s.best.clone())
+	endlessFaults := len(s.best.ByChance) > 0 || len(s.e.Settings.Armed) > 0
+	s.perpetual = s.best.Budgeted && endlessFaults && !s.holds(pinned)
+	if !s.perpetual {
+		s.best = pinned
+	}
+}
+
+// tryOtherPrograms draws new programs, and shrinks one that does better.
+func (s *shrinker) tryOtherPrograms() {
+	effort := s.worth()
+	if s.best.size().Threads > 2 {
+		effort = threadEffort
+	}
+	if s.spend(effort, s.drawAfresh) {
 		s.spend(s.worth(), s.searchAfresh)
 	}
-	fewest := s.best
-	// Calls that no longer overlap may now cancel out.
-	if s.spend(searchEffort, s.joinTurns); s.best != fewest {
+}
+
+func (s *shrinker) reduceSwitches() {
+	if s.spend(searchEffort, s.joinTurns) {
+		// Calls that no longer overlap may now cancel out.
 		s.spend(searchEffort, func() bool { return s.followTurns() || s.joinTurns() })
 	}
-	s.tidy()
-	for _, candidate := range slices.Compact([]*specimen{s.best, fewest, start}) {
+}
+
+// firstThatHolds returns the first candidate that outlasts every budget, or else the failure as found.
+func (s *shrinker) firstThatHolds(found *execution, candidates ...*execution) *execution {
+	for _, candidate := range slices.Compact(candidates) {
 		if candidate == found || s.holds(candidate) {
 			return candidate
 		}
@@ -79,7 +102,7 @@ func (e *exploration) shrink(m *mission, found *specimen) *specimen {
 	return found
 }
 
-// worth is the effort that fresh schedules get: the longer the story, the more.
+// worth is the effort that fresh schedules get: the longer the program, the more.
 func (s *shrinker) worth() int {
 	switch size := s.best.size(); {
 	case size.Threads > 2:
@@ -92,18 +115,20 @@ func (s *shrinker) worth() int {
 	return searchEffort / 8
 }
 
-func (s *shrinker) holds(candidate *specimen) bool {
+func (s *shrinker) holds(candidate *execution) bool {
 	failure, _ := s.e.outlast(candidate)
 	return failure == candidate
 }
 
-// spend repeats a stage for as long as it helps and the effort lasts.
-func (s *shrinker) spend(effort int, stage func() bool) {
-	for s.effort = effort; s.effort > 0 && stage(); {
+// spend repeats a pass for as long as it helps and the effort lasts. It reports whether it helped at all.
+func (s *shrinker) spend(effort int, pass func() bool) bool {
+	before := s.best
+	for s.effort = effort; s.effort > 0 && pass(); {
 	}
+	return s.best != before
 }
 
-func (s *shrinker) pinned(a attempt) *specimen {
+func (s *shrinker) pinned(a attempt) *execution {
 	out := s.execute(&a, harness.Record)
 	pinned := keep(s.index, &a, out)
 	if pinned.pin(out); !pinned.Budgeted {
@@ -131,14 +156,14 @@ func (s *shrinker) unroll() {
 }
 
 // preferDeath turns a thread that merely never got to run again into a dead one,
-// if the search kills threads. That is the plainer story.
+// if the search kills threads. That is the plainer told.
 func (s *shrinker) preferDeath() {
-	if s.best.Kind.Verdict() != oracle.Progress || s.best.Kind == result.Starvation ||
+	if s.perpetual || s.best.Kind.Verdict() != oracle.Progress || s.best.Kind == result.Starvation ||
 		slices.ContainsFunc(s.best.Strikes, func(s harness.Strike) bool { return !freezes(s) }) {
 		return
 	}
 	survey := s.best.clone()
-	for _, u := range s.mission.uses {
+	for _, u := range s.campaign.uses {
 		if s.Rules[u.rule].Do == faults.Kill {
 			survey.Survey = append(survey.Survey, u.rule)
 		}
@@ -186,7 +211,7 @@ func (s *shrinker) sameFailure(out *harness.Outcome) bool {
 	if best.Kind.Verdict() == oracle.Safety {
 		return true
 	}
-	// A story of progress or of a leak keeps its operation, and the fault that explains it.
+	// A failure of progress or a leak keeps its operation, and the fault that explains it.
 	return (len(best.Ops) == 0 || slices.ContainsFunc(out.Ops, func(op int) bool { return slices.Contains(best.Ops, op) })) &&
 		(best.Kind == result.Starvation || !slices.ContainsFunc(best.fired, takesThread) || slices.ContainsFunc(out.Fired, takesThread))
 }
@@ -199,7 +224,7 @@ func takesThread(s harness.Strike) bool {
 	return s.Do == string(faults.Kill) || s.Do == string(faults.Stall)
 }
 
-func smaller(a, b *specimen) bool {
+func smaller(a, b *execution) bool {
 	x, y := a.size(), b.size()
 	return cmp.Or(cmp.Compare(x.Threads, y.Threads), cmp.Compare(x.Ops, y.Ops),
 		cmp.Compare(a.Program.Threads(), b.Program.Threads()), cmp.Compare(len(a.fired), len(b.fired)),
@@ -223,8 +248,6 @@ func (s *shrinker) followTurns() bool {
 	return false
 }
 
-var reschedulers = []string{strategy.Ambush, strategy.Ambush, strategy.Bursts, config.PCT, config.POS}
-
 // searchAfresh gives the smaller programs new schedules, since the old turns may not suit them.
 func (s *shrinker) searchAfresh() bool {
 	if s.minimal() {
@@ -239,7 +262,7 @@ func (s *shrinker) searchAfresh() bool {
 	for range retries {
 		for _, a := range candidates {
 			if a.turns, a.choices, a.Seed = nil, nil, s.dice.Uint64(); !s.best.Budgeted {
-				a.tail = rng.Pick(&s.dice, reschedulers)
+				a.tail = rng.Pick(&s.dice, s.e.portfolio.strategies[strategy.Shrinking])
 			}
 			if s.try(a) {
 				for s.followTurns() && s.effort > 0 {
@@ -263,7 +286,7 @@ func (s *shrinker) drawAfresh() bool {
 	if s.e.program != nil || s.perpetual || size.Threads <= 2 && size.Ops <= fewCalls {
 		return false
 	}
-	m := *s.mission
+	m := *s.campaign
 	m.seed, m.strategy, m.rivals, m.keepOps = s.dice.Uint64(), config.Portfolio, 0, false
 	m.shape.Threads, m.shape.Ops = min(m.shape.Threads, 2), min(m.shape.Ops, 5)
 	m.fewestThreads = m.shape.Threads

@@ -62,7 +62,7 @@ func layoutOf(p *workload.Program) layout {
 	return whole
 }
 
-func layouts(best *specimen) iter.Seq[layout] {
+func layouts(best *execution) iter.Seq[layout] {
 	whole := layoutOf(best.Program)
 	return func(yield func(layout) bool) {
 		threads, calls := len(whole)-1, inOrder(slices.Concat(whole...), best.turns)
@@ -133,8 +133,8 @@ func (l layout) without(calls ...place) layout {
 	return fewer
 }
 
-// rearranged moves the turns and faults of a specimen along with its calls.
-func (s *shrinker) rearranged(best *specimen, l layout) (attempt, bool) {
+// rearranged moves the turns and faults of an execution along with its calls.
+func (s *shrinker) rearranged(best *execution, l layout) (attempt, bool) {
 	a, old := best.attempt, best.Program
 	a.Program = &workload.Program{Keys: old.Keys, Calls: make([][]workload.Call, len(l))}
 	moved := map[place]place{}

@@ -12,7 +12,7 @@ const sweptSchedules = 64
 
 // sweep takes one schedule after another, and kills and stalls each thread at
 // every failpoint that it passes. A case's own kills and stalls narrow that down.
-func (e *exploration) sweep(m *mission) *specimen {
+func (e *exploration) sweep(m *campaign) *execution {
 	var swept []int
 	m.uses = slices.DeleteFunc(m.uses, func(u use) bool {
 		do := e.config.Rules[u.rule].Do

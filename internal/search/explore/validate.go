@@ -11,6 +11,7 @@ import (
 	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/harness"
 	"github.com/chaos/chaos/internal/engine/workload"
+	"github.com/chaos/chaos/internal/search/strategy"
 	"github.com/chaos/chaos/oracle"
 )
 
@@ -80,7 +81,7 @@ func unknown[T ~string](key, what string, given T, valid []T) *SettingError {
 
 func (c Case) checkNames() *SettingError {
 	s := c.Settings
-	if err := unknown("strategy", "strategy", s.Strategy, config.Strategies()); err != nil {
+	if err := unknown("strategy", "strategy", s.Strategy, strategy.Names()); err != nil {
 		return err
 	}
 	if err := unknown("claim", "claim", s.Claim, oracle.Claims()); err != nil {

@@ -2,7 +2,6 @@
 package strategy
 
 import (
-	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/rng"
 	"github.com/chaos/chaos/internal/engine/sched"
 )
@@ -33,41 +32,6 @@ type Setup struct {
 	Victim int
 	// Jitter is the most extra steps of a lockstep turn. If it is negative, the seed picks it.
 	Jitter int
-}
-
-// The strategies that users cannot name.
-const (
-	// Bursts, Ambush and Pileup are part of the portfolio.
-	Bursts = "bursts"
-	Ambush = "ambush"
-	Pileup = "pileup"
-	// Serial finishes the schedules that shrinking has cut short.
-	Serial = "serial"
-)
-
-// New returns the seeded strategy of that name, or nil.
-func New(name string) Strategy {
-	switch name {
-	case config.Random:
-		return new(random)
-	case Bursts:
-		return new(bursts)
-	case Ambush:
-		return new(ambush)
-	case Pileup:
-		return new(pileup)
-	case Serial:
-		return new(serial)
-	case config.PCT:
-		return new(pct)
-	case config.POS:
-		return new(pos)
-	case config.Lockstep:
-		return new(lockstep)
-	case config.Starve:
-		return new(starve)
-	}
-	return nil
 }
 
 // seeded is the part that the seeded strategies share.

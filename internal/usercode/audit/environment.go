@@ -6,8 +6,8 @@ import (
 	"strings"
 
 	"github.com/chaos/chaos/internal/command/suggest"
-	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/exit"
+	"github.com/chaos/chaos/internal/search/strategy"
 )
 
 // environment is what the CHAOS_ variables say to every check.
@@ -50,8 +50,8 @@ func readEnvironment() (environment, error) {
 			return count(e.Settings.Preemptions)(text)
 		}},
 		{"workers", "a whole number", false, count(&e.Workers)},
-		{"strategy", "one of " + strings.Join(config.Strategies(), ", "), true, func(text string) (err error) {
-			e.Settings.Strategy, err = suggest.Pick("strategy", text, config.Strategies())
+		{"strategy", "one of " + strings.Join(strategy.Names(), ", "), true, func(text string) (err error) {
+			e.Settings.Strategy, err = suggest.Pick("strategy", text, strategy.Names())
 			return err
 		}},
 		{"save", "1 or 0", false, func(text string) (err error) {

@@ -16,9 +16,9 @@ const (
 	walkEvents = 1 << 18
 )
 
-// landmark is a state in which a call does what none has done before, such as growing
+// largeState is a state in which a call does what none has done before, such as growing
 // a table, starting a segment or finding a ring full. Small programs never get there.
-type landmark struct {
+type largeState struct {
 	// calls[at] is that call.
 	calls []workload.Call
 	at    int
@@ -34,11 +34,11 @@ type answer struct {
 
 // walk is one thread's way through scripts of growing size.
 type walk struct {
-	landmarks []landmark
+	states []largeState
 	// held is the largest size at which the object kept to its model, and broke the next, if it was tried.
 	held, broke int
 	// failure is what went wrong there, if that is a violation.
-	failure *specimen
+	failure *execution
 
 	// answers and reached say what calls have done so far, and events is the cost of the latest script.
 	answers         map[answer]bool
@@ -49,7 +49,10 @@ type walk struct {
 func (e *exploration) walk(script func(size int) []workload.Call, promised, last int) *walk {
 	// A new runner has reached no failpoint yet.
 	r, w := newRunner(e), &walk{answers: map[answer]bool{}}
-	defer r.Close()
+	defer func() {
+		e.growthSteps += r.executed
+		r.Close()
+	}()
 	for size := smallestSize; size <= last && w.events < walkEvents; size = nextSize(size, promised) {
 		calls := script(size)
 		if calls == nil {
@@ -65,7 +68,7 @@ func (e *exploration) walk(script func(size int) []workload.Call, promised, last
 		w.mark(e.Subject, size, calls, milestones)
 		w.held = size
 	}
-	w.landmarks = slices.DeleteFunc(w.landmarks, func(l landmark) bool { return l.size+e.margin() > w.held })
+	w.states = slices.DeleteFunc(w.states, func(l largeState) bool { return l.size+e.margin() > w.held })
 	return w
 }
 
@@ -81,17 +84,17 @@ func nextSize(size, promised int) int {
 }
 
 // setUp runs calls as the setup of a program whose threads have none, and judges them.
-func (r *runner) setUp(calls []workload.Call, keys int) (milestones []harness.Milestone, found *specimen) {
+func (r *runner) setUp(calls []workload.Call, keys int) (milestones []harness.Milestone, found *execution) {
 	e := r.e
 	a := &attempt{tail: strategy.Serial, Schedule: harness.Schedule{
 		Program:   &workload.Program{Keys: max(keys, e.shape.Keys), Calls: make([][]workload.Call, 1+e.shape.Threads)},
 		Milestone: func(m harness.Milestone) { milestones = append(milestones, m) },
 		Conditions: harness.Conditions{
-			Entropy: e.chart.entropy, Tick: chartTick, Patience: patiences[0], Budget: lastBudget, Races: true, Unbounded: true,
+			Entropy: e.large.entropy, Tick: growthTick, Patience: patiences[0], Budget: lastBudget, Races: true, Unbounded: true,
 			Claims: slices.Repeat([]oracle.Claim{oracle.Blocking}, len(e.Subject.Ops)),
 		},
 	}}
-	a.Program.Calls[0], r.index = calls, chartAfter
+	a.Program.Calls[0], r.index = calls, growAfter
 	if out := r.execute(a, harness.Try); out.Kind != "" {
 		a.Milestone = nil
 		found = keep(r.index, a, out)
@@ -99,7 +102,7 @@ func (r *runner) setUp(calls []workload.Call, keys int) (milestones []harness.Mi
 	return milestones, found
 }
 
-// mark adds the landmarks that a script passed. It may have ended at a call that had to wait.
+// mark adds the large states that a script passed. It may have ended at a call that had to wait.
 func (w *walk) mark(s *workload.Subject, size int, script []workload.Call, milestones []harness.Milestone) {
 	// effective leaves out the calls that failed and so changed nothing.
 	var effective []workload.Call
@@ -110,7 +113,7 @@ func (w *walk) mark(s *workload.Subject, size int, script []workload.Call, miles
 			reached, w.events = milestones[i].Failpoints, milestones[i].Events
 		}
 		if novel := reached > w.reached || !w.answers[ended]; novel && size > smallestSize && len(effective) > 0 {
-			w.landmarks = append(w.landmarks, landmark{
+			w.states = append(w.states, largeState{
 				calls: slices.Concat(effective, script[i:min(i+2, len(script))]), at: len(effective),
 				size: min(i, size), events: w.events,
 			})

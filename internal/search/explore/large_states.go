@@ -10,43 +10,41 @@ import (
 )
 
 const (
-	// chartAfter is how many schedules run before the object is charted. Most bugs show sooner.
-	chartAfter = 256
-	// chartTick is so short that nothing expires while the object is being filled.
-	chartTick = 100
-	// At most landmarkShare of the schedules start at a landmark, and their setups
-	// add at most landmarkEvents to the mean length of a schedule.
-	landmarkShare  = 0.25
-	landmarkEvents = 300
+	// growAfter is how many schedules run before the object is grown. Most bugs show sooner.
+	growAfter = 256
+	// growthTick is so short that nothing expires while the object is being filled.
+	growthTick = 100
+	// largeEvents is the most that the setups of large states add to the mean length of a schedule.
+	largeEvents = 300
 )
 
-// chart is what one thread learnt by filling the object and emptying it.
-type chart struct {
-	landmarks []landmark
-	// entropy gives the schedules that start at a landmark the same hashes and random numbers.
+// largeStates is what one thread learnt by filling the object and emptying it.
+type largeStates struct {
+	states []largeState
+	// entropy gives the schedules that start in a large state the same hashes and random numbers.
 	entropy uint64
 	// limit is the first size at which the object left its model, or 0.
 	limit int
 }
 
-// charts reports whether a mission's schedules may start at landmarks. A built-in
+// triesLargeStates reports whether a campaign's schedules may start in large states. A built-in
 // subject has none, since its own workload reaches every failpoint.
-func (e *exploration) charts(m *mission) bool {
-	return e.Subject.SizedPaths && m.strategy == config.Portfolio &&
+func (e *exploration) triesLargeStates(m *campaign) bool {
+	return e.Subject.SizedPaths && e.portfolio.large > 0 && m.strategy == config.Portfolio &&
 		e.program == nil && e.setup == nil && e.Settings.Prefill == nil
 }
 
-// drawChart finds the landmarks. A cache or a fixed array may leave its model on purpose once
+// findLargeStates finds the large states. A cache or a fixed array may leave its model on purpose once
 // it is large. That is a failure only within the keys that the case asks for, or if the
 // object can hold at once the items that it mishandles one at a time.
-func (e *exploration) drawChart() *specimen {
-	e.chart = &chart{entropy: rng.Mix(e.Seed, rng.Hash(e.Subject.Name))}
+func (e *exploration) findLargeStates() *execution {
+	e.large = &largeStates{entropy: rng.Mix(e.Seed, rng.Hash(e.Subject.Name))}
 	promised, keyed := 0, e.Subject.GrowsByKeys()
 	if keyed {
 		promised = e.shape.Keys
 	}
 	growth := e.walk(e.Subject.Growth, promised, max(largestSize, promised))
-	e.chart.landmarks, e.chart.limit = growth.landmarks, growth.broke
+	e.large.states, e.large.limit = growth.states, growth.broke
 	if growth.failure != nil || growth.held < e.margin() {
 		return growth.failure
 	}
@@ -56,7 +54,7 @@ func (e *exploration) drawChart() *specimen {
 		rounds = growth.held
 	}
 	churn := e.walk(e.Subject.Churn, growth.held, rounds)
-	e.chart.landmarks = append(e.chart.landmarks, churn.landmarks...)
+	e.large.states = append(e.large.states, churn.states...)
 	if churn.failure == nil {
 		return nil
 	}
@@ -64,16 +62,16 @@ func (e *exploration) drawChart() *specimen {
 	return e.walk(e.Subject.NarrowChurn, growth.held, churn.broke).failure
 }
 
-// margin is the most items that the threads can add to a landmark.
+// margin is the most items that the threads can add to a large state.
 func (e *exploration) margin() int { return e.shape.Threads * e.shape.Ops }
 
-// start now and then returns a state at a landmark, or a call or two before it.
-func (c *chart) start(dice *rng.Source) (start workload.Start, ok bool) {
-	if len(c.landmarks) == 0 {
+// start now and then returns a state in a large state, or a call or two before it.
+func (c *largeStates) start(share float64, dice *rng.Source) (start workload.Start, ok bool) {
+	if len(c.states) == 0 {
 		return start, false
 	}
-	l := rng.Pick(dice, c.landmarks)
-	if !dice.Chance(min(landmarkShare, landmarkEvents/float64(l.events+1))) {
+	l := rng.Pick(dice, c.states)
+	if !dice.Chance(min(share, largeEvents/float64(l.events+1))) {
 		return start, false
 	}
 	at := max(l.at-dice.Below(2)*dice.Below(3), 1)
@@ -81,9 +79,9 @@ func (c *chart) start(dice *rng.Source) (start workload.Start, ok bool) {
 }
 
 // notes says how large an object the search has covered.
-func (c *chart) notes(keyed bool) (notes []string) {
+func (c *largeStates) notes(keyed bool) (notes []string) {
 	largest := 0
-	for _, l := range c.landmarks {
+	for _, l := range c.states {
 		largest = max(largest, l.at)
 	}
 	if largest > 0 {

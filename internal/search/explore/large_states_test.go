@@ -114,7 +114,7 @@ func TestABugThatOnlyALargeObjectHasIsFound(t *testing.T) {
 			for _, event := range report.Failure.Trace.Events {
 				told = append(told, event.Failpoint+event.Text)
 			}
-			assert.Contains(t, strings.Join(told, "\n"), ".copied", "the setup and the drain crowd out the story")
+			assert.Contains(t, strings.Join(told, "\n"), ".copied", "the setup and the drain crowd out the cause")
 			assert.Less(t, len(told), 200)
 		}
 	}

@@ -16,8 +16,8 @@ const (
 	defaultCalls = 2_000_000
 )
 
-// mission is one search: what is judged, and what is injected.
-type mission struct {
+// campaign is one search: what is judged, and what is injected.
+type campaign struct {
 	seed      uint64
 	strategy  string
 	schedules int
@@ -33,8 +33,8 @@ type mission struct {
 	uses                    []use
 	// rivals is the share of schedules in which one thread has endless rivals.
 	rivals float64
-	// chart, if set, lets schedules start at its landmarks.
-	chart *chart
+	// large, if set, lets schedules start in its states.
+	large *largeStates
 }
 
 // use is a rule and the share of schedules that have it.
@@ -43,10 +43,10 @@ type use struct {
 	odds float64
 }
 
-// mission returns a search with the case's own faults, and with the solo runs and
+// campaign returns a search with the case's own faults, and with the solo runs and
 // rivals without which a claim could not fail.
-func (e *exploration) mission(claims []oracle.Claim) *mission {
-	m := &mission{
+func (e *exploration) campaign(claims []oracle.Claim) *campaign {
+	m := &campaign{
 		seed: e.nextSeed(), strategy: e.Settings.Strategy, schedules: e.Settings.Schedules,
 		shape: e.shape, claims: claims, fewestThreads: 2,
 		waits: slices.ContainsFunc(e.Subject.Ops, func(op workload.Op) bool { return op.Signature.Waits }),
@@ -76,7 +76,7 @@ func (e *exploration) mission(claims []oracle.Claim) *mission {
 }
 
 // Length returns the number of schedules that a seeded search of the case runs.
-func (c Case) Length() int { return newExploration(context.Background(), c).mission(nil).schedules }
+func (c Case) Length() int { return newExploration(context.Background(), c).campaign(nil).schedules }
 
 // scaled cuts a default number of schedules down to suit the size of the program.
 func (e *exploration) scaled(schedules int) int {
@@ -90,7 +90,7 @@ func (e *exploration) longestProgram() int {
 	return e.shape.Threads*e.shape.Ops + e.shape.Prefill
 }
 
-func (m *mission) add(odds float64, rules ...int) {
+func (m *campaign) add(odds float64, rules ...int) {
 	for _, rule := range rules {
 		m.uses = append(m.uses, use{rule, odds})
 	}
