@@ -2,6 +2,7 @@ package harness
 
 import (
 	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/engine/rng"
 	"github.com/chaos/chaos/internal/engine/sched"
 )
 
@@ -39,7 +40,9 @@ func (d *director) Pick(ready []*sched.Thread) *sched.Thread {
 	}
 	t := ready[0]
 	// While thread 0 is alone, its steps are no business of the strategy's.
-	if d.phase == racing || d.hasGoroutines() {
+	if d.byChance {
+		t = rng.Pick(&d.dice, ready)
+	} else if d.phase == racing || d.hasGoroutines() {
 		if d.progress.fair && len(ready) > 1 {
 			t = d.progress.pickFairly(ready)
 		} else {

@@ -41,8 +41,10 @@ type state struct {
 	walkedAway bool
 	// rearranged says that who is ready has changed since the list was made.
 	rearranged bool
-	recorder   *trace.Recorder
-	path       pathWriter
+	// byChance takes the picks away from the strategy.
+	byChance bool
+	recorder *trace.Recorder
+	path     pathWriter
 }
 
 type phase uint8

@@ -40,7 +40,7 @@ func (x *Executor) Execute(s *Schedule) *Outcome {
 	s.Strategy.Start(strategy.Setup{
 		Seed: s.Seed, Threads: x.env.Threads, Calls: s.Program.Len(), Victim: s.Program.Victim, Jitter: s.Jitter,
 	})
-	settings := sched.Settings{Entropy: s.Entropy, Tick: s.Tick, Fine: s.Fine, Races: s.Races, Armed: x.injector.arm()}
+	settings := sched.Settings{Entropy: s.Entropy, Tick: s.Tick, Fine: s.Fine, Races: s.Races, KnownRaces: s.KnownRaces, Armed: x.injector.arm()}
 	if s.Mode == Search {
 		settings.Weight = 1
 	}
@@ -67,7 +67,7 @@ func (x *Executor) conclude() {
 	for _, j := range x.judges {
 		j.conclude()
 	}
-	if out.Infeasible {
+	if out.Infeasible || x.injector.excusedByLag() {
 		out.Finding = Finding{}
 	}
 	switch x.Mode {

@@ -26,6 +26,8 @@ var faultTable = map[faults.Action]fault{
 	faults.Spurious: {applies: atWeakCAS, strike: (*injector).failCAS, local: true},
 	faults.Mutate:   {applies: (*injector).mayMutate, strike: (*injector).mutate},
 	Solo:            {applies: mayRunAlone, strike: (*injector).runAlone},
+	Lag:             {applies: usesTime, strike: (*injector).lag},
+	Expire:          {applies: hasTimeout, strike: (*injector).expire},
 	sleep:           {strike: (*injector).sleep},
 	raise:           {strike: (*injector).raise},
 	printLine:       {strike: func(in *injector, l *lane, s Strike) { in.tell(l, "failpoint print: %s", s.At) }},

@@ -34,12 +34,13 @@ type injector struct {
 	lastUses map[*sched.Finalizable]int
 	// collected lists the objects whose finalizers were started.
 	collected []*sched.Finalizable
+	lagging
 }
 
 // arm resets the faults, and reports whether the schedule has any.
 func (in *injector) arm() bool {
 	in.pending = append(in.pending[:0], in.Strikes...)
-	in.lastUses, in.collected, in.sampled = nil, nil, 0
+	in.lastUses, in.collected, in.sampled, in.lagging = nil, nil, 0, lagging{}
 	if len(in.Strikes)+len(in.ByChance)+len(in.Survey) == 0 && (!in.Terms || len(in.Armed) == 0) {
 		return false
 	}

@@ -274,7 +274,9 @@ func (j *progressJudge) exceeded(l *lane, cost int) {
 
 func (j *progressJudge) refute(f Finding, culprits []*lane) {
 	for _, l := range culprits {
-		f.threads = append(f.threads, l.Thread)
+		if f.threads = append(f.threads, l.Thread); f.Kind == result.Deadlock && l.Parked() {
+			f.Places = append(f.Places, l.Site.Place)
+		}
 		if l.op != nil && !slices.Contains(f.Ops, l.op.index) {
 			f.Ops = append(f.Ops, l.op.index)
 		}

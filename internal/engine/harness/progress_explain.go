@@ -1,6 +1,7 @@
 package harness
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -23,7 +24,7 @@ func (j *progressJudge) explain(e *Explanation) {
 			verdict = "livelocks under a fair schedule"
 		}
 	}
-	e.Reason = verdict + ": " + j.symptom(f) + j.circumstance(f)
+	e.Reason = cmp.Or(f.text, verdict+": "+j.symptom(f)+j.circumstance(f))
 	for _, op := range f.Ops {
 		e.Stuck = append(e.Stuck, j.ops[op].Name)
 	}

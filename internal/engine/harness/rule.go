@@ -14,6 +14,10 @@ const (
 	Solo faults.Action = "solo"
 	// Collect starts the finalizer of the object that the thread is using.
 	Collect faults.Action = "collect"
+	// Lag lets time pass although threads could run, as on a busy machine.
+	Lag faults.Action = "lag"
+	// Expire lags until a timeout on which a call waits has passed, however long it is.
+	Expire faults.Action = "expire"
 
 	sleep     faults.Action = "sleep"
 	raise     faults.Action = "panic"

@@ -114,7 +114,7 @@ func (j *safetyJudge) conclude() {
 	// A type-stable node that is freed twice does not end the schedule. Wrong answers tell that better.
 	survived := v != nil && v.Cause == sched.DoubleFree && j.run.Heap.Find(v.Addr).Stable
 	if v != nil {
-		out.Finding = Finding{Kind: violationKinds[v.Cause]}
+		out.Finding = Finding{Kind: violationKinds[v.Cause], Places: []uint32{v.Place}}
 	}
 	if j.ProgressOnly {
 		if out.Kind.Verdict() == oracle.Safety {

@@ -32,6 +32,7 @@ type Conditions struct {
 	Tick                   int64
 	Patience, Budget       int
 	Fine, Races, Unbounded bool
+	KnownRaces             []uint32
 	// Claims holds each operation's claim. An empty one is not judged.
 	Claims []oracle.Claim
 	// ProgressOnly leaves answers, invariants and garbage unjudged.
@@ -109,7 +110,7 @@ type Outcome struct {
 	History                 []oracle.Record
 	// GivenUp says that the strategy ended the schedule early.
 	GivenUp bool
-	// Infeasible says that an object was used after its finalizer had been started.
+	// Infeasible says that Go could not run the schedule, as when an object is used after its finalizer has started.
 	Infeasible bool
 	// Finalizers, NeedsRaces and Timed say that the code set a finalizer, did what only
 	// the race detector can judge, or depended on the time.
@@ -131,6 +132,8 @@ type Finding struct {
 	// Budgeted says that the limit exceeded was the budget and no stated bound.
 	// Such a finding counts only if it outlasts larger budgets.
 	Budgeted bool
+	// Places stands for the lines to blame: that of a violation, or those at which threads wait for good.
+	Places []uint32
 
 	threads     []*sched.Thread
 	cost, limit int

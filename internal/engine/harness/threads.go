@@ -32,10 +32,12 @@ type driver struct {
 	invariant func() error
 	// adopted counts the dead threads that a living one has been told of.
 	adopted int
+	// pairedOp indexes the operation that needs a partner, or is -1.
+	pairedOp int
 }
 
 func newDriver(shared *execution, safety *safetyJudge, progress *progressJudge) *driver {
-	d := &driver{execution: shared, safety: safety, progress: progress, aside: sched.NewOp("aside")}
+	d := &driver{execution: shared, safety: safety, progress: progress, aside: sched.NewOp("aside"), pairedOp: rendezvousOp(shared.Subject)}
 	d.mainBody, d.callerBody = d.runMain, d.runCaller
 	return d
 }
@@ -151,6 +153,7 @@ func (d *driver) finish(main *lane) {
 	if d.Mode != Scout || len(d.run.Finalizables) > 0 {
 		d.drain(main)
 	}
+	d.rendezvous(main)
 	d.flush(main)
 	d.progress.progressed()
 	if d.phase = settling; !d.hasGoroutines() {

@@ -2,18 +2,29 @@
 // nothing under the scheduler, whose hand-offs order every access.
 package race
 
-import "unsafe"
+import (
+	"slices"
+	"unsafe"
+)
 
 // Access is one use of memory by a thread.
 type Access struct {
 	Thread int32
 	// Event is the caller's number for the access.
-	Event         int32
+	Event int32
+	// Place stands for its line of source.
+	Place         uint32
 	Write, Atomic bool
 }
 
+// Pair stands for the places of two accesses, in either order.
+func Pair(a, b Access) uint32 { return min(a.Place, b.Place)*0x9e3779b1 + max(a.Place, b.Place) }
+
 // Detector tracks happens-before within one schedule. Call Reset before use.
 type Detector struct {
+	// Known lists the pairs whose races are not reported.
+	Known []uint32
+
 	threads []clock
 	objects []clock
 	shadow  shadow
@@ -133,7 +144,8 @@ func (d *Detector) touch(w *word, a Access, bytes uint8) (Access, bool) {
 	for link := &w.records; *link != 0; {
 		old := &d.records[*link]
 		ordered := int(old.Thread) < len(now) && old.time <= now[old.Thread]
-		if !ordered && old.bytes&bytes != 0 && (old.Write || a.Write) && (!old.Atomic || !a.Atomic) {
+		if !ordered && old.bytes&bytes != 0 && (old.Write || a.Write) && (!old.Atomic || !a.Atomic) &&
+			!slices.Contains(d.Known, Pair(old.Access, a)) {
 			return old.Access, true
 		}
 		if ordered && old.bytes&^bytes == 0 && (a.Write || !old.Write) && (old.Atomic || !a.Atomic) {

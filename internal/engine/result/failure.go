@@ -98,6 +98,8 @@ type Plan struct {
 	Lulls bool `json:"lulls,omitempty"`
 	// Races marks a run with the data race detector on.
 	Races bool `json:"races,omitempty"`
+	// KnownRaces stands for the data races that were passed over, as other failures report them.
+	KnownRaces []uint32 `json:"known_races,omitempty"`
 	// Path identifies each step, so that a replay can tell where it diverges.
 	Path Path `json:"path"`
 }

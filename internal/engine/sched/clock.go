@@ -12,6 +12,8 @@ const (
 	patientLaps = 64
 	// longestTick keeps the clock from overflowing: one minute.
 	longestTick = 60e9
+	// never is a delay of centuries, which no timeout means.
+	never = math.MaxInt64 / 8
 	// maxIdleJumps ends a wait on timers that repeat and wake nobody.
 	maxIdleJumps = 10_000
 )
@@ -22,13 +24,18 @@ type Timer struct {
 	fire func()
 	// disturbs says that firing changes shared memory.
 	disturbs bool
+	// setter is the thread that set it, and call the call that it was in.
+	setter *Thread
+	call   int
 }
 
 type clock struct {
 	now int64
 	// timers is sorted by time, then by age.
 	timers []*Timer
-	read   bool
+	// used says that the code has set a timer or read the time, and readings how often it has done the latter.
+	used     bool
+	readings int
 }
 
 func (c *clock) reset() {
@@ -44,15 +51,23 @@ func (c *clock) hurry(tick int64, laps int) {
 
 // fireDue fires the timers that are due, and reports whether any are left.
 func (c *clock) fireDue(r *Run) bool {
-	for len(c.timers) > 0 && c.timers[0].when <= c.now {
-		timer := c.timers[0]
-		c.timers = slices.Delete(c.timers, 0, 1)
-		if timer.disturbs {
-			r.Disturb()
-		}
-		timer.fire()
+	for c.due() {
+		c.fireFirst(r)
 	}
 	return len(c.timers) > 0
+}
+
+func (c *clock) due() bool { return len(c.timers) > 0 && c.timers[0].when <= c.now }
+
+func (c *clock) fireFirst(r *Run) {
+	timer, readings := c.timers[0], c.readings
+	c.timers = slices.Delete(c.timers, 0, 1)
+	if timer.disturbs {
+		r.Disturb()
+	}
+	timer.fire()
+	// A timer that sends the time is not the code asking for it.
+	c.readings = readings
 }
 
 // jump moves on to the next timer, unless that is centuries away.
@@ -66,12 +81,16 @@ func (c *clock) jump() bool {
 
 // Now returns the nanoseconds of virtual time since the schedule began.
 func (r *Run) Now() int64 {
-	r.clock.read = true
+	r.clock.used = true
+	r.clock.readings++
 	return r.clock.now
 }
 
+// Readings counts the calls of Now.
+func (r *Run) Readings() int { return r.clock.readings }
+
 // UsedTime reports whether anything in this schedule depended on the time.
-func (r *Run) UsedTime() bool { return r.clock.read }
+func (r *Run) UsedTime() bool { return r.clock.used }
 
 // After calls fire between two steps, once delay nanoseconds have passed. Fire
 // takes no steps, and may set a timer for a later time.
@@ -79,7 +98,8 @@ func (r *Run) After(delay int64, fire func()) *Timer { return r.after(delay, tru
 
 func (r *Run) after(delay int64, disturbs bool, fire func()) *Timer {
 	c := &r.clock
-	timer := &Timer{when: r.Now() + min(delay, math.MaxInt64-c.now), fire: fire, disturbs: disturbs}
+	c.used = true
+	timer := &Timer{when: c.now + min(delay, math.MaxInt64-c.now), fire: fire, disturbs: disturbs, setter: r.Last, call: r.Last.Call}
 	at := sort.Search(len(c.timers), func(i int) bool { return c.timers[i].when > timer.when })
 	c.timers = slices.Insert(c.timers, at, timer)
 	r.stale = true
@@ -93,6 +113,25 @@ func (r *Run) Cancel(timer *Timer) bool {
 		r.clock.timers = slices.Delete(r.clock.timers, at, at+1)
 	}
 	return at >= 0
+}
+
+// Timeout returns the time left on the first timer whose thread is parked in the call that set it.
+func (r *Run) Timeout() (left int64, ok bool) {
+	for _, timer := range r.clock.timers {
+		if t := timer.setter; timer.when < never && t.State == Live && t.Call >= 0 && t.Call == timer.call && t.Parked() {
+			return timer.when - r.clock.now, true
+		}
+	}
+	return 0, false
+}
+
+// Lag lets time pass although threads could run. It calls fired after each timer that this makes due.
+func (r *Run) Lag(delay int64, fired func()) {
+	c := &r.clock
+	c.now += min(max(delay, 0), never)
+	for r.stale = true; c.due(); fired() {
+		c.fireFirst(r)
+	}
 }
 
 type alarm bool

@@ -51,11 +51,15 @@ func (t *Thread) Plain(size uintptr, write bool) {
 }
 
 func (t *Thread) access(write bool) race.Access {
-	return race.Access{Thread: int32(t.ID), Event: int32(t.Run.Events), Write: write}
+	a := race.Access{Thread: int32(t.ID), Event: int32(t.Run.Events), Write: write}
+	if t.Site != nil {
+		a.Place = t.Site.Place
+	}
+	return a
 }
 
 func (t *Thread) failIf(earlier race.Access, raced bool) {
 	if raced {
-		t.Fail(Violation{Cause: DataRace, Events: []int{int(earlier.Event)}})
+		t.Fail(Violation{Cause: DataRace, Events: []int{int(earlier.Event)}, Place: race.Pair(earlier, t.access(false))})
 	}
 }

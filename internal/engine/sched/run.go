@@ -54,6 +54,8 @@ type Settings struct {
 	Armed bool
 	// Races turns the data race detector on.
 	Races bool
+	// KnownRaces lists the races that do not end the schedule, as Violation.Place gives them.
+	KnownRaces []uint32
 	// Weight is 1 if the schedule counts towards the tallies, and 0 if not.
 	Weight   int64
 	Observer Observer
@@ -132,6 +134,7 @@ func (r *Run) Execute(settings Settings, body func(*Thread)) {
 	clear(r.locals)
 	if r.Races {
 		r.races.Reset()
+		r.races.Known = r.KnownRaces
 	}
 	r.Last = r.Spawn(nil, body)
 	handOff(&r.driver, r.Last)

@@ -1,6 +1,7 @@
 package sched
 
 import (
+	"path"
 	"reflect"
 	"runtime"
 	"strings"
@@ -16,6 +17,8 @@ type Site struct {
 	Kind  Kind
 	// Position is where the failpoint was first reached.
 	Position
+	// Place is a hash of that line.
+	Place uint32
 	Tally
 	// Rules and Terms index the faults and armed failpoints that apply here. The
 	// director fills them in, and then sets Matched.
@@ -56,7 +59,7 @@ func (o *Op) find(label string, kind Kind) *Site {
 	s := o.byLabel[label]
 	if s == nil {
 		s = &Site{Op: o, Label: label, Kind: kind, Position: Caller(), name: o.Name + "." + label}
-		s.hash = rng.Hash(s.Name())
+		s.hash, s.Place = rng.Hash(s.Name()), s.place()
 		o.byLabel[label] = s
 		o.Sites = append(o.Sites, s)
 	}
@@ -69,6 +72,9 @@ type Position struct {
 	File string
 	Line int
 }
+
+// place is the same wherever the module lies.
+func (p Position) place() uint32 { return uint32(rng.Mix(rng.Hash(path.Base(p.File)), uint64(p.Line))) }
 
 var module = strings.TrimSuffix(reflect.TypeFor[Op]().PkgPath(), "internal/engine/sched")
 

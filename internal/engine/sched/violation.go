@@ -27,6 +27,8 @@ type Violation struct {
 	// Events numbers the earlier events to blame, as Run.Events counts them: the
 	// other side of a race, or a node's allocation and release.
 	Events []int
+	// Place is a hash of the line that went wrong, or of both lines of a race.
+	Place uint32
 
 	// Fail fills in the rest.
 	Thread *Thread
@@ -57,6 +59,9 @@ func (t *Thread) record(v Violation) {
 	v.Thread, v.Addr, v.Event = t, t.Addr, t.Run.Events
 	if v.Position == (Position{}) {
 		v.Position = Caller()
+	}
+	if v.Place == 0 {
+		v.Place = v.place()
 	}
 	t.Run.Violation = &v
 }

@@ -70,6 +70,7 @@ func excuseOverflow(report *result.Case) {
 	}
 	const reason = "overflows under endless rivals, so its progress class cannot be measured"
 	report.Verdict, report.Kind, report.Reason, report.Failure, report.Progress = oracle.Pass, "", "", nil, ""
+	report.Causes = nil
 	if report.Claim == oracle.WaitFree {
 		report.Verdict, report.Kind, report.Reason = oracle.Inconclusive, result.StepCap, reason
 	} else {
@@ -80,6 +81,7 @@ func excuseOverflow(report *result.Case) {
 // auditFaulty audits a type that got a script wrong on one thread.
 func auditFaulty(ctx context.Context, c explore.Case, script []config.Call) (result.Case, error) {
 	alone := c
+	alone.Generated = true
 	alone.Settings = config.Settings{Program: [][]config.Call{script}, Schedules: 1, Claim: c.Settings.Claim}
 	report, err := explore.Run(ctx, alone)
 	if err != nil || report.Verdict != oracle.Pass {

@@ -26,3 +26,9 @@
   old: 'faults.Count("slot found busy")'
   new: 'patience++'
   subjects: [exchanger/cas]
+- name: a late partner leaves the slot busy
+  file: algos/exchanger/exchanger.go
+  within: withdraw
+  old: 'return e.finish(theirs)'
+  new: 'return theirs, true'
+  subjects: [exchanger/cas]

@@ -31,6 +31,8 @@ type campaign struct {
 	claims                  []oracle.Claim
 	unbounded, progressOnly bool
 	uses                    []use
+	// knownRaces lists the data races that have been found, and end no more schedules.
+	knownRaces []uint32
 	// rivals is the share of schedules in which one thread has endless rivals.
 	rivals float64
 	// large, if set, lets schedules start in its states.

@@ -21,6 +21,8 @@ type Case struct {
 	Scenario, About, Name string
 	Subject               *workload.Subject
 	Settings              config.Settings
+	// Generated says that no user wrote the settings' program, so that shrinking may drop its calls.
+	Generated bool
 	// Expect is only copied to the result. The search never reads it.
 	Expect oracle.Verdict
 	Seed   uint64
@@ -66,12 +68,15 @@ func (c Case) claims() []oracle.Claim {
 	return claims
 }
 
-// Run searches a case with the faults that it gives, and shrinks the first failure.
+// Run searches a case with the faults that it gives, and shrinks each cause that it finds.
 // A cancelled context makes the verdict inconclusive, unless a violation stands.
 func Run(ctx context.Context, c Case) (result.Case, error) {
 	return conduct(ctx, c, func(e *exploration) result.Case {
 		m := e.campaign(c.claims())
-		return e.report(m, e.search(m))
+		failures, exhausted := e.causes(m)
+		report := e.verdict(m.claims, failures)
+		report.Exhausted = exhausted
+		return report
 	})
 }
 

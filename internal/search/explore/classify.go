@@ -22,9 +22,7 @@ func Classify(ctx context.Context, c Case) (result.Case, error) {
 	return conduct(ctx, c, func(e *exploration) result.Case {
 		k := newClassifier(e)
 		m := k.campaignFor("", nil)
-		if found := e.search(m).failure; found != nil {
-			k.failure = e.failure(m, found)
-		}
+		k.failures, _ = e.causes(m)
 		k.progressOnly = true
 		k.measure()
 		report := k.report(make([]oracle.Claim, len(c.Subject.Ops)))
@@ -44,19 +42,20 @@ func Audit(ctx context.Context, c Case) (result.Case, error) {
 		k, claim := newClassifier(e), c.Settings.Claim
 		m := k.campaignFor(claim, k.all)
 		m.schedules = cmp.Or(c.Settings.Schedules, e.scaled(defaultSchedules))
-		found := e.search(m)
-		if found.failure != nil {
-			k.take(m, found.failure)
+		failures, exhausted := e.causes(m)
+		for _, failure := range failures {
+			k.take(m, failure)
 		}
 		k.measure()
 		for _, w := range k.witnesses {
 			// A failure of blocking or obstruction-free also refutes the claims above both.
-			if k.failure == nil && (w.Claim == claim || includes(claim, w.Claim)) {
-				k.failure = w.Failure
+			if w.Claim == claim || includes(claim, w.Claim) {
+				k.failures = append(k.failures, w.Failure)
+				break
 			}
 		}
 		report := k.report(m.claims)
-		report.Exhausted = found.exhausted
+		report.Exhausted = exhausted
 		return report
 	})
 }
@@ -74,9 +73,9 @@ type classifier struct {
 	// refuted lists the operations that refute each claim.
 	refuted   map[oracle.Claim][]int
 	witnesses []result.Witness
-	// failure is a violation of something other than progress, and halted says that it ended the measuring.
-	failure *result.Failure
-	halted  bool
+	// failures are the violations to report, and halted says that one of them ended the measuring.
+	failures []*result.Failure
+	halted   bool
 }
 
 func newClassifier(e *exploration) *classifier {
@@ -146,15 +145,14 @@ func (k *classifier) test(claim oracle.Claim, ops []int) {
 		if found == nil {
 			return
 		}
-		k.take(m, found)
+		k.take(m, k.failure(m, found))
 	}
 }
 
 // take notes what a failure refutes.
-func (k *classifier) take(m *campaign, found *execution) {
-	failure := k.exploration.failure(m, found)
+func (k *classifier) take(m *campaign, failure *result.Failure) {
 	if failure.Verdict != oracle.Progress {
-		k.failure, k.halted = cmp.Or(k.failure, failure), true
+		k.failures, k.halted = append(k.failures, failure), true
 		return
 	}
 	// The witness is the shrunk schedule, so it vouches only for the operations that are stuck in it.
@@ -196,7 +194,7 @@ func (k *classifier) class(ops ...int) string {
 }
 
 func (k *classifier) report(claims []oracle.Claim) result.Case {
-	report := k.verdict(claims, k.failure)
+	report := k.verdict(claims, k.failures)
 	if k.halted || k.ctx.Err() != nil || report.Kind == result.NoFailpoint {
 		return report
 	}

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"time"
 
 	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/engine/config"
@@ -48,7 +49,7 @@ type exploration struct {
 }
 
 type ownRules struct {
-	solo, collect, kill, stall int
+	solo, collect, kill, stall, lag, expire int
 	// Each adversary has a rule in abandon if it stands for a death, or else in both of the others.
 	abandon, editOnce, editAlways []int
 }
@@ -92,6 +93,7 @@ func (e *exploration) addRules() {
 	e.own = ownRules{
 		solo: add(faults.Fault{Do: harness.Solo}), collect: add(faults.Fault{Do: harness.Collect}),
 		kill: add(faults.Fault{Do: faults.Kill}), stall: add(faults.Fault{Do: faults.Stall}),
+		lag: add(faults.Fault{Do: harness.Lag, For: int(e.lag())}), expire: add(faults.Fault{Do: harness.Expire}),
 	}
 	for _, adversary := range e.Subject.Adversaries {
 		name := adversary.Name
@@ -102,6 +104,13 @@ func (e *exploration) addRules() {
 		e.own.editOnce = append(e.own.editOnce, add(faults.Fault{Do: faults.Mutate, With: name}))
 		e.own.editAlways = append(e.own.editAlways, add(faults.Fault{Do: faults.Mutate, With: name, Chance: 1}))
 	}
+}
+
+func (e *exploration) lag() time.Duration {
+	if e.Settings.Lag != nil {
+		return *e.Settings.Lag
+	}
+	return config.DefaultLag
 }
 
 func (e *exploration) workers() int {

@@ -90,8 +90,8 @@ func (r *runner) setUp(calls []workload.Call, keys int) (milestones []harness.Mi
 		Program:   &workload.Program{Keys: max(keys, e.shape.Keys), Calls: make([][]workload.Call, 1+e.shape.Threads)},
 		Milestone: func(m harness.Milestone) { milestones = append(milestones, m) },
 		Conditions: harness.Conditions{
-			Entropy: e.large.entropy, Tick: growthTick, Patience: patiences[0], Budget: lastBudget, Races: true, Unbounded: true,
-			Claims: slices.Repeat([]oracle.Claim{oracle.Blocking}, len(e.Subject.Ops)),
+			Entropy: e.large.entropy, Tick: tick, Patience: patiences[0], Budget: lastBudget, Races: true, Unbounded: true,
+			KnownRaces: e.large.knownRaces, Claims: slices.Repeat([]oracle.Claim{oracle.Blocking}, len(e.Subject.Ops)),
 		},
 	}}
 	a.Program.Calls[0], r.index = calls, growAfter

@@ -12,8 +12,6 @@ import (
 const (
 	// growAfter is how many schedules run before the object is grown. Most bugs show sooner.
 	growAfter = 256
-	// growthTick is so short that nothing expires while the object is being filled.
-	growthTick = 100
 	// largeEvents is the most that the setups of large states add to the mean length of a schedule.
 	largeEvents = 300
 )
@@ -22,7 +20,8 @@ const (
 type largeStates struct {
 	states []largeState
 	// entropy gives the schedules that start in a large state the same hashes and random numbers.
-	entropy uint64
+	entropy    uint64
+	knownRaces []uint32
 	// limit is the first size at which the object left its model, or 0.
 	limit int
 }
@@ -37,8 +36,8 @@ func (e *exploration) triesLargeStates(m *campaign) bool {
 // findLargeStates finds the large states. A cache or a fixed array may leave its model on purpose once
 // it is large. That is a failure only within the keys that the case asks for, or if the
 // object can hold at once the items that it mishandles one at a time.
-func (e *exploration) findLargeStates() *execution {
-	e.large = &largeStates{entropy: rng.Mix(e.Seed, rng.Hash(e.Subject.Name))}
+func (e *exploration) findLargeStates(knownRaces []uint32) *execution {
+	e.large = &largeStates{entropy: rng.Mix(e.Seed, rng.Hash(e.Subject.Name)), knownRaces: knownRaces}
 	promised, keyed := 0, e.Subject.GrowsByKeys()
 	if keyed {
 		promised = e.shape.Keys

@@ -8,6 +8,9 @@ import (
 	"github.com/chaos/chaos/internal/engine/rng"
 )
 
+// The shares of schedules in which a finalizer runs, a timeout expires early, and the machine lags.
+const collectShare, expireShare, lagShare = 0.75, 0.3, 0.2
+
 // chooseFaults gives an attempt its faults. Where the seed is to pick the moment,
 // the schedule first runs without them, to list the moments that it has.
 func (r *runner) chooseFaults(a *attempt, m *campaign, seed uint64) {
@@ -15,7 +18,12 @@ func (r *runner) chooseFaults(a *attempt, m *campaign, seed uint64) {
 		r.useRule(a, u, seed)
 	}
 	if r.finalizers {
-		r.useRule(a, use{r.e.own.collect, 0.75}, seed)
+		r.useRule(a, use{r.e.own.collect, collectShare}, seed)
+	}
+	if r.time {
+		if r.useRule(a, use{r.e.own.expire, expireShare}, seed); r.e.lag() > 0 {
+			r.useRule(a, use{r.e.own.lag, lagShare}, seed)
+		}
 	}
 	if len(a.Survey) == 0 {
 		return

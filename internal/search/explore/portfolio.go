@@ -33,10 +33,10 @@ func newPortfolio() portfolio {
 	}
 }
 
-var (
-	ticks     = []int64{100, 1000, 100_000, 1_000_000}
-	patiences = []int{3, 3, 40, 300}
-)
+var patiences = []int{3, 3, 40, 300}
+
+// tick is the nanoseconds that a step takes: next to nothing, but two readings of the clock differ.
+const tick = 1
 
 // warmUp is the number of schedules over which programs grow to their full size.
 const warmUp = 16
@@ -57,9 +57,9 @@ func (r *runner) draft(m *campaign, index int) (*attempt, rng.Source) {
 		Program: e.program, Seed: dice.Uint64(), Jitter: -1, Terms: true,
 		Strikes: a.Strikes[:0], ByChance: a.ByChance[:0], Survey: a.Survey[:0],
 		Conditions: harness.Conditions{
-			Entropy: dice.Uint64(), Tick: rng.Pick(&dice, ticks), Patience: rng.Pick(&dice, patiences),
+			Entropy: dice.Uint64(), Tick: tick, Patience: rng.Pick(&dice, patiences),
 			Budget: e.budget, Fine: e.Subject.PlainAccesses && dice.Chance(e.portfolio.fine), Races: r.races,
-			Claims: m.claims, Unbounded: m.unbounded, ProgressOnly: m.progressOnly,
+			Claims: m.claims, Unbounded: m.unbounded, ProgressOnly: m.progressOnly, KnownRaces: m.knownRaces,
 		},
 	}}
 	if jitter := e.Settings.Jitter; jitter != nil {
@@ -88,7 +88,7 @@ func (r *runner) drawProgram(a *attempt, m *campaign, varied bool, dice *rng.Sou
 	start := workload.Start{Setup: r.e.setup}
 	if m.large != nil && !rivals {
 		if far, ok := m.large.start(r.e.portfolio.large, dice); ok {
-			start, a.Entropy, a.Tick = far, m.large.entropy, growthTick
+			start, a.Entropy = far, m.large.entropy
 		}
 	}
 	a.Program, a.Lulls = &r.program, varied && m.waits && dice.Chance(r.e.portfolio.quiescent)
@@ -105,7 +105,7 @@ func (r *runner) drawProgram(a *attempt, m *campaign, varied bool, dice *rng.Sou
 	return strategy.Usual
 }
 
-// smallerShape varies the size of the program. Small ones come first: they are quick, and tell a short told.
+// smallerShape varies the size of the program. Small ones come first: they are quick, and give a short trace.
 func (p *portfolio) smallerShape(m *campaign, index int, dice *rng.Source) workload.Shape {
 	shape := m.shape
 	upTo := func(least, most int) int {

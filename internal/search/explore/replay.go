@@ -53,7 +53,7 @@ func (e *exploration) replay(a attempt, saved *result.Failure) result.Case {
 	}
 	switch {
 	case f.Kind != "":
-		if report.Fail(f); divergence != "" {
+		if report.Add(f); divergence != "" {
 			report.Notes = append(report.Notes, "The replay "+divergence+", and still fails.")
 		}
 	case divergence != "":
@@ -103,6 +103,7 @@ func attemptOf(s *workload.Subject, plan *result.Plan) (a attempt, err error) {
 	a.Conditions = harness.Conditions{
 		Entropy: plan.Entropy, Tick: plan.Tick, Patience: plan.Patience, Budget: plan.Budget,
 		Fine: plan.Fine, Races: plan.Races, Unbounded: plan.Unbounded, ProgressOnly: plan.ProgressOnly, Lulls: plan.Lulls,
+		KnownRaces: plan.KnownRaces,
 	}
 	for _, op := range s.Ops {
 		claim := plan.Claims[op.Name]

@@ -15,22 +15,13 @@ import (
 	"github.com/chaos/chaos/oracle"
 )
 
-// report gives the verdict of a search.
-func (e *exploration) report(m *campaign, found findings) result.Case {
-	var failure *result.Failure
-	if found.failure != nil {
-		failure = e.failure(m, found.failure)
-	}
-	report := e.verdict(m.claims, failure)
-	report.Exhausted = found.exhausted
-	return report
-}
-
-// verdict is the failure's if there is one. Otherwise it is a pass, unless the search showed too little.
-func (e *exploration) verdict(claims []oracle.Claim, failure *result.Failure) result.Case {
+// verdict is that of the failures, if there are any. Otherwise it is a pass, unless the search showed too little.
+func (e *exploration) verdict(claims []oracle.Claim, failures []*result.Failure) result.Case {
 	report := e.summary(claims)
-	if failure != nil {
-		report.Fail(failure)
+	if len(failures) > 0 {
+		for _, f := range failures {
+			report.Add(f)
+		}
 	} else if report.Kind, report.Reason = e.shortfall(); report.Kind != "" {
 		report.Verdict = oracle.Inconclusive
 	} else if e.large != nil {

@@ -63,6 +63,10 @@ func (s *execution) size() result.Size {
 	return size
 }
 
+// needs says that the subject has been seen to need the race detector, the collector or
+// the clock. Schedules that do not are the same either way.
+type needs struct{ races, finalizers, time bool }
+
 // runner executes attempts on one worker.
 type runner struct {
 	*harness.Executor
@@ -73,9 +77,7 @@ type runner struct {
 	index int
 	// executed counts the steps of every execution, whatever it was for.
 	executed int
-	// races and finalizers say that the subject has been seen to need the race
-	// detector or the collector. Schedules that do not are the same either way.
-	races, finalizers bool
+	needs
 
 	// The rest is reused from plan to plan.
 	planned attempt
@@ -84,7 +86,7 @@ type runner struct {
 }
 
 func newRunner(e *exploration) *runner {
-	return &runner{Executor: harness.New(e.config), e: e, strategies: map[string]strategy.Strategy{}, races: e.Subject.PlainAccesses}
+	return &runner{Executor: harness.New(e.config), e: e, strategies: map[string]strategy.Strategy{}, needs: needs{races: e.Subject.PlainAccesses}}
 }
 
 func (r *runner) execute(a *attempt, mode harness.Mode) *harness.Outcome {
@@ -126,7 +128,7 @@ func (r *runner) once(s *harness.Schedule, mode harness.Mode) *harness.Outcome {
 	s.Mode = mode
 	out := r.Execute(s)
 	r.executed += out.Steps
-	r.races, r.finalizers = r.races || out.NeedsRaces, r.finalizers || out.Finalizers
+	r.needs = needs{r.races || out.NeedsRaces, r.finalizers || out.Finalizers, r.time || out.Timed}
 	return out
 }
 

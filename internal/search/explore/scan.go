@@ -81,11 +81,11 @@ func (s *scan) take(until int) (from, to int) {
 
 func (s *scan) runChunk(r *runner, from, to int) chunk {
 	c := chunk{end: from}
-	races, finalizers := r.races, r.finalizers
+	known := r.needs
 	for ; c.end < to && c.suspect == nil && int64(c.end) < s.limit.Load() && s.ctx.Err() == nil; c.end++ {
 		a := r.plan(s.campaign, c.end)
 		c.suspect = s.count(&c.batch, c.end, a, r.execute(a, harness.Search))
-		if races != r.races || finalizers != r.finalizers {
+		if known != r.needs {
 			r.TakeTally()
 			return s.runChunk(r, from, to)
 		}

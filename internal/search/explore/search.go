@@ -45,9 +45,12 @@ func (e *exploration) search(m *campaign) findings {
 	}
 	failure := e.searchRange(m, 0, growAfter)
 	if failure == nil && e.large == nil && !e.spent() && e.ctx.Err() == nil {
-		failure = e.findLargeStates()
+		failure = e.findLargeStates(m.knownRaces)
 	}
-	if failure == nil {
+	if failure != nil {
+		// If it is a race, the states beyond it have yet to be found.
+		e.large = nil
+	} else {
 		m.large = e.large
 		failure = e.searchRange(m, growAfter, m.schedules)
 	}

@@ -29,7 +29,7 @@ const (
 	unrolledSteps = 1 << 16
 )
 
-// shrinker looks for the smallest schedule with the same kind of violation.
+// shrinker looks for the smallest schedule with the same cause.
 type shrinker struct {
 	*runner
 	campaign *campaign
@@ -203,9 +203,13 @@ func (s *shrinker) try(a attempt) bool {
 	return true
 }
 
+// sameFailure reports whether an outcome has the cause of the best schedule: its kind, and no other lines.
 func (s *shrinker) sameFailure(out *harness.Outcome) bool {
 	best := s.best
 	if out.Kind != best.Kind || out.Claim != best.Claim || out.Budgeted != best.Budgeted {
+		return false
+	}
+	if slices.ContainsFunc(out.Places, func(place uint32) bool { return !slices.Contains(best.Places, place) }) {
 		return false
 	}
 	if best.Kind.Verdict() == oracle.Safety {

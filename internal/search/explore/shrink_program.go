@@ -35,7 +35,14 @@ func stretches(n int) iter.Seq2[int, int] {
 func (s *shrinker) smallerPrograms() iter.Seq[attempt] {
 	best := s.best
 	return func(yield func(attempt) bool) {
+		// Whoever spelled calls out may rely on them: a call that waits may need another to end it.
+		if s.e.program != nil && !s.e.Generated {
+			return
+		}
 		for l := range layouts(best) {
+			if s.e.setup != nil && !s.e.Generated && !slices.Equal(l[0], layoutOf(best.Program)[0]) {
+				continue
+			}
 			a, ok := s.rearranged(best, l)
 			if ok && !yield(a) {
 				return
