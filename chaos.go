@@ -31,6 +31,8 @@ type (
 	Env = subject.Env
 	// Call holds the thread and the arguments of one call.
 	Call = subject.Call
+	// Hand is what a thread carries from call to call.
+	Hand = subject.Hand
 	// Role confines a kind of thread to some operations.
 	Role = subject.Role
 	// Victim is the thread at whose failpoint an adversary acts.
@@ -47,6 +49,14 @@ const (
 	Kill = faults.Kill
 	// Mutate lets an Adversary edit shared memory.
 	Mutate = faults.Mutate
+)
+
+// When an Op is called, if not by the threads.
+const (
+	// First is before they start.
+	First = subject.First
+	// Last is after they have ended.
+	Last = subject.Last
 )
 
 // Check searches the schedules of a subject, and fails the test unless all of

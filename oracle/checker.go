@@ -74,7 +74,10 @@ func (k *checker) prepare(history []Record, waiting []int) {
 }
 
 func (c *call) set(op *operation, r *Record, index int) {
-	c.op, c.record, c.args = op, index, Args{}
+	c.op, c.record, c.args, c.thread = op, index, Args{}, 0
+	if op.personal {
+		c.thread = r.Thread
+	}
 	if op.Key {
 		c.args.Key = r.Args.Key
 	}

@@ -82,7 +82,7 @@ func inserter(name string, back bool) operation {
 }
 
 func remover(name string, back bool) operation {
-	return operation{Signature: Signature{Name: name, Tries: true, Readback: ReadUntilEmpty}, role: removes, back: back}
+	return operation{Signature: Signature{Name: name, Removes: true, Tries: true, Readback: ReadUntilEmpty}, role: removes, back: back}
 }
 
 func peeker(name string, back bool) operation {

@@ -14,6 +14,8 @@ type Result struct {
 	value           int
 	ok              bool
 	hasValue, hasOK bool
+	// flags holds further bools, the first in the lowest bit.
+	flags, flagCount uint8
 }
 
 // Void is the result of a call that returns nothing.
@@ -30,6 +32,16 @@ func Pair(value int, ok bool) Result {
 	return Result{value: value, ok: ok, hasValue: true, hasOK: true}
 }
 
+// And adds a further bool, for a call that returns several. Only [Itself] compares
+// them, and no more than eight.
+func (r Result) And(flag bool) Result {
+	if flag {
+		r.flags |= 1 << r.flagCount
+	}
+	r.flagCount++
+	return r
+}
+
 // Value returns the reported value, or 0 if there is none.
 func (r Result) Value() int { return r.value }
 
@@ -38,6 +50,14 @@ func (r Result) Failed() bool { return r.hasOK && !r.ok }
 
 // String writes the result as Go would print the returned values.
 func (r Result) String() string {
+	text := r.firstParts()
+	for i := range r.flagCount {
+		text += ", " + strconv.FormatBool(r.flags>>i&1 == 1)
+	}
+	return text
+}
+
+func (r Result) firstParts() string {
 	switch {
 	case r.hasValue && r.hasOK:
 		return strconv.Itoa(r.value) + ", " + strconv.FormatBool(r.ok)
@@ -49,8 +69,8 @@ func (r Result) String() string {
 	return ""
 }
 
-// agrees reports whether a subject may return r where the model returns want.
-func (r Result) agrees(want Result) bool {
+// Agrees reports whether a subject may return r where the model returns want.
+func (r Result) Agrees(want Result) bool {
 	if r.hasOK && want.hasOK && r.ok != want.ok {
 		return false
 	}

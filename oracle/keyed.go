@@ -8,7 +8,7 @@ package oracle
 func Set() *Model {
 	return newModel("set", rules{keyed: true, newMachine: newVariable, ops: []operation{
 		{Signature: lookup("contains"), role: reads, update: contains},
-		{Signature: lookup("remove"), update: func(old cell, _ Args) (cell, Result) { return cell{}, OK(old.present) }},
+		{Signature: removal("remove"), update: func(old cell, _ Args) (cell, Result) { return cell{}, OK(old.present) }},
 		{
 			Signature: Signature{Name: "add", Key: true, Fills: true, Tries: true, Readback: ReadEachKey},
 			update:    func(old cell, _ Args) (cell, Result) { return storeIfAbsent(old, Args{}) },
@@ -35,7 +35,7 @@ func Map() *Model {
 	return newModel("map", rules{keyed: true, discipline: overwritten, newMachine: newVariable, ops: []operation{
 		{Signature: lookup("load"), role: reads, update: func(old cell, _ Args) (cell, Result) { return old, old.found() }},
 		{Signature: lookup("contains"), role: reads, update: contains},
-		{Signature: lookup("delete"), update: func(old cell, _ Args) (cell, Result) { return cell{}, old.found() }},
+		{Signature: removal("delete"), update: func(old cell, _ Args) (cell, Result) { return cell{}, old.found() }},
 		{Signature: writer("store", NoReadback), update: overwrite},
 		{
 			Signature: writer("load-or-store", ReadEachKey), update: loadOrStore,
@@ -53,6 +53,12 @@ func Map() *Model {
 
 func lookup(name string) Signature {
 	return Signature{Name: name, Key: true, Tries: true, Readback: ReadEachKey}
+}
+
+func removal(name string) Signature {
+	s := lookup(name)
+	s.Removes = true
+	return s
 }
 
 func writer(name string, readback Readback) Signature {

@@ -56,6 +56,8 @@ type operation struct {
 	role  role
 	// back makes an operation of a sequence work at its back.
 	back bool
+	// personal says that it matters which thread calls.
+	personal bool
 	// update is the effect of an operation on a cell.
 	update func(old cell, args Args) (cell, Result)
 	// idle recognises further results that prove that the call changed nothing.
@@ -71,6 +73,8 @@ type call struct {
 	start, hint, end int
 	// record is the call's index in the history.
 	record int
+	// thread is the caller, or 0 if the model does not ask.
+	thread int
 	// quiet says that the call changes nothing, wherever it is legal.
 	quiet bool
 }
@@ -89,7 +93,7 @@ const (
 
 // answers is the effect of a call that returns want and changes nothing.
 func (c *call) answers(want Result) effect {
-	if c.result.agrees(want) {
+	if c.result.Agrees(want) {
 		return unchanged
 	}
 	return refused

@@ -23,6 +23,16 @@ type Signature struct {
 	Key, Value bool
 	// Fills marks an operation that adds content and can prefill a structure.
 	Fills bool
+	// Removes marks one that takes out again what a call with the same key, if it
+	// has keys, put in. The memory check needs both.
+	Removes bool
+	// Acquires and Releases pair operations that give the same word, such as "lock".
+	// A thread holds one thing at a time, and releases it before it ends. The release
+	// gets the key of the call that acquired, and as its Value what that returned.
+	Acquires, Releases string
+	// Inexact marks an operation of [Itself] that need not act at one moment, such
+	// as a size, an iteration or a sweep.
+	Inexact bool
 	// Waits marks an operation that the model sometimes requires to wait.
 	Waits bool
 	// Tries marks an operation whose failure changes nothing, so that a subject
@@ -38,6 +48,7 @@ type Model struct {
 	name       string
 	signatures []Signature
 	rules      rules
+	itself     bool
 }
 
 func newModel(name string, r rules) *Model {

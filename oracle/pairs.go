@@ -58,7 +58,7 @@ func (r *rendezvous) apply(c *call) effect {
 		}
 	case c.optional():
 		return refused
-	case c.op.Tries && c.result.agrees(OK(false)):
+	case c.op.Tries && c.result.Agrees(OK(false)):
 		return unchanged
 	case c.result.Failed():
 		return refused
@@ -77,9 +77,9 @@ func complementary(a, b *call) bool { return a.op.role == updates || a.op.role !
 
 func receives(c, partner *call) bool {
 	if partner.op.Value {
-		return c.result.agrees(Pair(partner.args.Value, true))
+		return c.result.Agrees(Pair(partner.args.Value, true))
 	}
-	return c.result.agrees(OK(true))
+	return c.result.Agrees(OK(true))
 }
 
 func (r *rendezvous) undo() { r.first = pop(&r.past) }

@@ -129,7 +129,7 @@ func (s *search) begin(p problem, by ranking, d discipline) {
 func twin(calls []call, i int) int {
 	c := &calls[i]
 	for j := i - 1; c.optional() && j >= 0; j-- {
-		if t := &calls[j]; t.optional() && t.op == c.op && t.args == c.args && t.result == c.result {
+		if t := &calls[j]; t.optional() && t.op == c.op && t.args == c.args && t.thread == c.thread && t.result == c.result {
 			return j
 		}
 	}

@@ -3,7 +3,10 @@
 // user's own use the same description.
 package subject
 
-import "github.com/chaos/chaos/oracle"
+import (
+	"github.com/chaos/chaos/internal/engine/sched"
+	"github.com/chaos/chaos/oracle"
+)
 
 // Spec describes a concurrent object of type S. New and Ops are required.
 //
@@ -61,12 +64,49 @@ type Env struct {
 	Options map[string]int
 }
 
+// Start calls a method that the object needs to have running, such as its Start or
+// its Run, on a goroutine. It returns once that has ended or waits.
+func (Env) Start(run func()) {
+	t := sched.Current()
+	if t == nil {
+		go run()
+		return
+	}
+	started := t.Go(run)
+	t.Await("start", sched.Wait, nil, resting{started})
+	t.Follow(started)
+}
+
+// resting is a gate that opens when a thread has nothing more to do for now.
+type resting struct{ *sched.Thread }
+
+func (t resting) Open() bool { return t.State != sched.Live || t.Parked() || t.Dozing() || t.Laps > 0 }
+
 // Call is one call that a thread makes.
 type Call struct {
 	// Thread is the caller's number, from 0 to Env.Threads.
 	Thread int
 	// Key and Value are positive if the operation takes them.
 	Key, Value int
+	Hand       Hand
+}
+
+// Hand is what the calling thread carries from call to call. Its methods take no steps.
+type Hand interface {
+	// Keep holds on to what a call returned, such as a connection or a function that unlocks.
+	Keep(handle any)
+	// Take moves the newest handle that fits into the variable that into points to.
+	// It reports false if the thread has none.
+	Take(into any) bool
+	// Number returns a positive number that stands for the same pointer in all
+	// threads of a schedule, or 0 for a value that has no identity.
+	Number(resource any) int
+	// Track names an element that the call puts in, so that the memory check can tell
+	// whether the object still reaches it after its removal.
+	Track(element any)
+	// CalledBack is for a function that the call was given to call when it runs. The
+	// call then counts as two atomic parts for [oracle.Itself], as a circuit breaker's does.
+	CalledBack()
 }
 
 // Op is one operation of a subject.
@@ -87,7 +127,30 @@ type Op[S any] struct {
 	Claim oracle.Claim
 	// Bounds replaces the subject's bounds for the claims that it covers.
 	Bounds oracle.Bounds
+
+	// Stage says when the operation is called. By default the threads call it.
+	Stage Stage
+	// Closes marks a teardown. Each schedule ends with it, unless a thread has called
+	// it or its like, and a goroutine that outlives it is a leak.
+	Closes bool
+	// Once allows one call in a schedule, among all threads.
+	Once bool
+	// NotAfter names operations that must not have begun by the time that this one ends.
+	NotAfter []string
 }
+
+// Stage is a part of an object's life.
+type Stage int
+
+// The stages.
+const (
+	// Shared operations are those that threads call side by side.
+	Shared Stage = iota
+	// First operations configure the object: they may be called before the threads start.
+	First
+	// Last operations end its use: each is called once, after the threads have ended.
+	Last
+)
 
 // Role is a kind of thread. Threads take the roles in turn, skipping those that
 // are full.

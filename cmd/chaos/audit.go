@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -9,7 +10,6 @@ import (
 	"github.com/chaos/chaos/internal/command/session"
 	"github.com/chaos/chaos/internal/command/suggest"
 	"github.com/chaos/chaos/internal/engine/config"
-	"github.com/chaos/chaos/internal/engine/exit"
 	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/guest/probe"
 	"github.com/chaos/chaos/internal/usercode/audit"
@@ -26,24 +26,22 @@ func newAuditCommand() *cobra.Command {
 		output  session.Output
 	)
 	cmd := &cobra.Command{
-		Use:   "audit PACKAGE",
-		Short: "Check an unmodified Go package, with no test written",
-		Long: `Find the queue, stack, deque, set, map, counter or register in a package, and check it for
-linearizability, data races, panics and progress. PACKAGE is a folder, or the import path of a
-dependency. Its source, go.mod and go.sum are left as they are.
+		Use:   "audit [PACKAGE...]",
+		Short: "Check the concurrent types of unmodified Go packages, with no test written",
+		Long: `Find every concurrent type in the packages, and check it for wrong answers, data races, panics,
+deadlocks and leaks. A PACKAGE is a folder, a pattern such as ./..., or the import path of a dependency.
+The default is the current folder. Source, go.mod and go.sum are left as they are.
 
-The type, its constructor and its model are inferred from names, and by calling it on one thread.
-The result says what was inferred; where that is ambiguous, an error names the flag that settles it.`,
-		Example: `  chaos audit ./queue
+A queue, map, lock, pool or the like is held to its model. Any other type is its own specification:
+concurrent calls must give what some order of the same calls gives, one at a time. The result says
+what was inferred; where there were two readings, it names the flag for the other.`,
+		Example: `  chaos audit ./...
   chaos audit ./queue --claim lock-free
   chaos audit ./ring --type Ring --new 'NewRing[int](4)' --roles spsc
   chaos audit github.com/puzpuzpuz/xsync/v4 --type MPMCQueue --spurious
   chaos audit ./queue --write-test`,
-		Args: takes(1, 2, "one package"),
-		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if request.Package, err = packageArgument(args, &request.WriteTest); err != nil {
-				return err
-			}
+		RunE: func(cmd *cobra.Command, args []string) error {
+			request.Packages = packageArguments(args, &request.WriteTest)
 			res, err := runAudit(cmd, request, search)
 			if err != nil {
 				return err
@@ -54,21 +52,21 @@ The result says what was inferred; where that is ambiguous, an error names the f
 	addAuditFlags(cmd, &request)
 	addSearchFlags(cmd, &search)
 	addOutputFlags(cmd, &output)
+	addSurveyFlags(cmd, &request.Settings, &output)
 	return cmd
 }
 
-// packageArgument also accepts "--write-test FILE", whose FILE reads as an argument.
-func packageArgument(args []string, writeTest *string) (string, error) {
-	if len(args) == 1 {
-		return args[0], nil
+// packageArguments also accepts "--write-test FILE", whose FILE reads as an argument.
+func packageArguments(args []string, writeTest *string) []string {
+	i := slices.IndexFunc(args, func(arg string) bool { return strings.HasSuffix(arg, "_test.go") })
+	if i < 0 && len(args) > 1 {
+		i = slices.IndexFunc(args, func(arg string) bool { return strings.HasSuffix(arg, ".go") })
 	}
-	for i, arg := range args {
-		if *writeTest == audit.DefaultTest && strings.HasSuffix(arg, ".go") {
-			*writeTest = arg
-			return args[1-i], nil
-		}
+	if i < 0 || *writeTest != audit.DefaultTest {
+		return args
 	}
-	return "", exit.BadInputf("audit takes one package")
+	*writeTest = args[i]
+	return slices.Delete(args, i, i+1)
 }
 
 func runAudit(cmd *cobra.Command, request audit.Request, search session.Options) (*result.Result, error) {
@@ -78,10 +76,9 @@ func runAudit(cmd *cobra.Command, request audit.Request, search session.Options)
 	s.Strategy, s.Preemptions = search.Strategy, search.Preemptions
 	bar := session.NewBar(cmd.ErrOrStderr())
 	defer bar.Clear()
-	bar.Show("building "+request.Package, 0, 0)
-	request.Progress = func(done, total int) { bar.Show(request.Package, done, total) }
-	report, err := audit.Run(cmd.Context(), request)
-	return &result.Result{Seed: search.Seed, Cases: []result.Case{report}, Interrupted: cmd.Context().Err() != nil}, err
+	bar.Show(strings.TrimSpace("building "+strings.Join(request.Packages, " ")), 0, 0)
+	request.Progress = bar.Show
+	return audit.Run(cmd.Context(), request)
 }
 
 func addAuditFlags(cmd *cobra.Command, r *audit.Request) {

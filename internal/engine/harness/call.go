@@ -15,9 +15,26 @@ const ReturnLabel = "return"
 // drainRetries is how often the drain may fail before that means empty.
 const drainRetries = 3
 
-// call makes one call. In the history it lasts from its first step to its last:
-// a longer interval would only excuse more.
+// call makes a call of the program, unless the subject's protocol rules it out just now.
 func (d *driver) call(l *lane, c workload.Call) oracle.Result {
+	if !d.Subject.Ordered {
+		return d.perform(l, c)
+	}
+	// Whether a call is allowed depends on how far the other threads have got.
+	l.Global = true
+	c, allowed := d.life.Begin(l.ID, c)
+	if !allowed {
+		l.Call++
+		return oracle.OK(false)
+	}
+	answer := d.perform(l, c)
+	d.life.End(l.ID, c, answer)
+	return answer
+}
+
+// perform makes one call. In the history it lasts from its first step to its last:
+// a longer interval would only excuse more.
+func (d *driver) perform(l *lane, c workload.Call) oracle.Result {
 	op := &d.ops[c.Op]
 	l.op, l.call, l.Unopened, l.record = op, c, true, -1
 	l.Call++
@@ -31,7 +48,7 @@ func (d *driver) call(l *lane, c workload.Call) oracle.Result {
 		l.Pause()
 		l.Footprint = sched.Footprint{Called: true}
 	}
-	args := subject.Call{Thread: l.ID, Key: c.Key, Value: c.Value}
+	args := subject.Call{Thread: l.ID, Key: c.Key, Value: c.Value, Hand: d.life.Hand(l.ID)}
 	answer, excused := op.Do(d.object, args), false
 	if d.Subject.Spurious && op.Signature.Tries && answer.Failed() {
 		answer, excused = d.retry(l, args, answer)

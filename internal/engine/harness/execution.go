@@ -37,6 +37,10 @@ type state struct {
 	// disrupted says that a thread was killed or left waiting, so that a drain
 	// which cannot finish proves nothing.
 	disrupted bool
+	// closed says that the object has been torn down, and so may leave nothing behind.
+	closed bool
+	// clockJumped says that more time passed during the calls than their steps took.
+	clockJumped bool
 	// walkedAway says that an adversary took a thread's resources from it.
 	walkedAway bool
 	// rearranged says that who is ready has changed since the list was made.
@@ -130,6 +134,9 @@ func (x *execution) demand(t *sched.Thread, kind result.Kind, observer func() er
 func (x *execution) garbageSetting() oracle.Garbage {
 	if x.Garbage != "" {
 		return x.Garbage
+	}
+	if x.closed {
+		return oracle.GarbageNone
 	}
 	return x.Subject.Reclaim.Garbage
 }

@@ -13,6 +13,7 @@ type Executor struct {
 	safety   *safetyJudge
 	progress *progressJudge
 	leaks    *leakJudge
+	lineUp   *lineUpJudge
 	judges   []judge
 }
 
@@ -24,15 +25,26 @@ func New(cfg Config) *Executor {
 	x.progress = &progressJudge{execution: x.execution, safety: x.safety}
 	x.injector = &injector{execution: x.execution, progress: x.progress}
 	x.driver = newDriver(x.execution, x.safety, x.progress)
+	x.lineUp = newLineUpJudge(x.execution, x.safety)
 	x.judges = x.panel()
 	return x
 }
 
 // Close ends the executor's goroutines.
-func (x *Executor) Close() { x.run.Close() }
+func (x *Executor) Close() {
+	x.run.Close()
+	x.lineUp.close()
+}
 
 // Execute runs a schedule and judges it.
 func (x *Executor) Execute(s *Schedule) *Outcome {
+	if x.Subject.Model.IsItself() && s.Mode != Scout {
+		return x.lineUp.around(s, x.execute)
+	}
+	return x.execute(s)
+}
+
+func (x *Executor) execute(s *Schedule) *Outcome {
 	x.begin(s)
 	for _, j := range x.judges {
 		j.reset()

@@ -52,7 +52,7 @@ func (in *injector) noteUse(object *sched.Finalizable, moment Strike) {
 
 // reachable reports whether the subject's value still leads to the object.
 func (in *injector) reachable(object *sched.Finalizable) (found bool) {
-	in.walker.Reach(in.object, func(p unsafe.Pointer) bool {
+	in.walker.ReachIn(in.run, in.object, func(p unsafe.Pointer) bool {
 		found = found || object.Holds(p)
 		return !found
 	})

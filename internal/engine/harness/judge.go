@@ -16,5 +16,6 @@ func (x *Executor) panel() []judge {
 		x.progress,
 		x.safety,
 		x.leaks,
+		x.lineUp,
 	}
 }

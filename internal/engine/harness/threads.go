@@ -28,6 +28,7 @@ type driver struct {
 	// The threads' bodies are bound once, so that no schedule allocates them.
 	mainBody, callerBody func(*sched.Thread)
 	keys                 []int
+	life                 workload.Life
 	// invariant checks the object, once there is one.
 	invariant func() error
 	// adopted counts the dead threads that a living one has been told of.
@@ -44,6 +45,7 @@ func newDriver(shared *execution, safety *safetyJudge, progress *progressJudge) 
 
 func (d *driver) drive(settings sched.Settings) {
 	d.invariant, d.adopted = nil, 0
+	d.life.Reset(d.Subject, d.env.Threads)
 	d.run.Execute(settings, d.mainBody)
 }
 
@@ -71,6 +73,7 @@ func (d *driver) runMain(t *sched.Thread) {
 			d.Milestone(Milestone{Failed: answer.Failed(), Failpoints: d.failpointsReached(), Events: d.run.Events})
 		}
 	}
+	d.letGo(main)
 	d.phase, d.working, t.Global = racing, len(callers), true
 	for _, l := range callers {
 		l.Follow(t)
@@ -120,7 +123,15 @@ func (d *driver) runCaller(t *sched.Thread) {
 			d.call(l, c)
 		}
 	}
+	d.letGo(l)
 	d.ended()
+}
+
+// letGo releases what a thread still holds when its calls have run out.
+func (d *driver) letGo(l *lane) {
+	if release, holds := d.life.Release(l.ID); holds {
+		d.call(l, release)
+	}
 }
 
 func (d *driver) stillRival(l *lane) bool {
@@ -155,6 +166,8 @@ func (d *driver) finish(main *lane) {
 	}
 	d.rendezvous(main)
 	d.flush(main)
+	d.tearDown(main)
+	d.clockJumped = d.run.UsedTime() && d.run.Now() > int64(d.run.Steps)*d.Tick
 	d.progress.progressed()
 	if d.phase = settling; !d.hasGoroutines() {
 		d.run.Stop()
@@ -165,8 +178,19 @@ func (d *driver) finish(main *lane) {
 	}
 }
 
+// tearDown ends the object's life. Calls that were left waiting could not notice.
+func (d *driver) tearDown(main *lane) {
+	if !d.Subject.Ordered || d.disrupted {
+		return
+	}
+	for _, c := range d.life.Teardown() {
+		d.call(main, c)
+	}
+	d.closed = d.life.Closed()
+}
+
 func (d *driver) drain(main *lane) {
-	if d.Subject.Readback < 0 || d.disrupted && !d.roomToDrain() {
+	if d.Subject.Readback < 0 || d.life.Closed() || d.disrupted && !d.roomToDrain() {
 		return
 	}
 	c := workload.Call{Op: d.Subject.Readback}

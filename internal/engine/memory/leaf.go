@@ -48,6 +48,9 @@ func (l leaf) split(yield func(leaf)) {
 		}
 	case t.Kind() == reflect.Array && !scalar(t.Elem()):
 		l.elements(yield)
+	case t.Kind() == reflect.Interface && punned(l.value):
+		l.value = variable(reflect.TypeFor[unsafe.Pointer](), address(l.value))
+		yield(l)
 	case t.Kind() == reflect.Interface && !l.value.IsNil():
 		l.boxed = true
 		l.holding(l.value.Elem()).split(yield)

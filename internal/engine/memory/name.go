@@ -100,7 +100,7 @@ func (a *Atlas) format(v reflect.Value, depth int) string {
 	case reflect.Invalid:
 		return "nil"
 	case reflect.Interface:
-		return a.format(v.Elem(), depth)
+		return a.format(dynamic(v), depth)
 	case reflect.Struct, reflect.Array:
 		return a.formatParts(v, depth)
 	case reflect.Pointer, reflect.UnsafePointer, reflect.Slice, reflect.Map, reflect.Chan, reflect.Func:

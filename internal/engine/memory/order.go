@@ -60,7 +60,7 @@ func compareFlags(a, b bool) int {
 }
 
 func compareTargets(a, b reflect.Value, depth int) int {
-	if a.IsNil() || b.IsNil() || depth == 0 {
+	if a.IsNil() || b.IsNil() || depth == 0 || punned(a) || punned(b) {
 		return compareFlags(!a.IsNil(), !b.IsNil())
 	}
 	if a, b = a.Elem(), b.Elem(); a.Type() != b.Type() {

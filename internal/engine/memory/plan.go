@@ -45,6 +45,9 @@ func (ps plans) add(p *plan, t reflect.Type, offset uintptr) {
 	s := slot{offset: offset, kind: t.Kind(), typ: t}
 	switch s.kind {
 	case reflect.Struct:
+		if t == syncMap {
+			break
+		}
 		for field := range t.Fields() {
 			ps.add(p, field.Type, offset+field.Offset)
 		}
@@ -57,7 +60,7 @@ func (ps plans) add(p *plan, t reflect.Type, offset uintptr) {
 			return
 		}
 		s.target = ps.of(t.Elem())
-	case reflect.UnsafePointer, reflect.Map, reflect.Interface:
+	case reflect.UnsafePointer, reflect.Map, reflect.Interface, reflect.Chan:
 	default:
 		return
 	}

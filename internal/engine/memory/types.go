@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 	"unsafe"
 )
 
@@ -47,6 +48,30 @@ func atomicPointee(t reflect.Type) (pointee reflect.Type, ok bool) {
 		return nil, false
 	}
 	return mention.Elem().Elem(), true
+}
+
+var syncMap = reflect.TypeFor[sync.Map]()
+
+// imageSpan is more than the size of any binary, and less than its distance from the heap.
+const imageSpan = 1 << 30
+
+// punned reports whether v is an empty interface whose first word is no type, since
+// the code keeps a pointer of its own there. Types lie in the binary's image.
+func punned(v reflect.Value) bool {
+	if v.Kind() != reflect.Interface || v.Type().NumMethod() > 0 || !v.CanAddr() {
+		return false
+	}
+	var known any = 0
+	word, image := *(*uintptr)(address(v)), *(*uintptr)(unsafe.Pointer(&known))
+	return word != 0 && max(word, image)-min(word, image) > imageSpan
+}
+
+// dynamic returns what an interface holds, or its first word if that is punned.
+func dynamic(v reflect.Value) reflect.Value {
+	if punned(v) {
+		return variable(reflect.TypeFor[unsafe.Pointer](), address(v))
+	}
+	return v.Elem()
 }
 
 // variable returns the variable of type t at p. Unlike a field, it can be read

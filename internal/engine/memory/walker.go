@@ -2,13 +2,17 @@ package memory
 
 import (
 	"reflect"
+	"sync"
 	"unsafe"
+
+	"github.com/chaos/chaos/internal/engine/sched"
 )
 
 // Walker finds the pointers that are reachable from an object. The zero value is
 // ready to use. Reusing one keeps what it has worked out about each type.
 type Walker struct {
 	plans   plans
+	run     *sched.Run
 	visit   func(unsafe.Pointer) bool
 	visited map[unsafe.Pointer]visited
 	// entered holds the slices and maps walked so far, and the objects that have
@@ -33,7 +37,7 @@ type span struct {
 // root included, and goes on through those for which it returns true.
 //
 // It looks into unexported fields, atomics, interfaces, maps, and slices up to
-// their length. It does not look into channels, closures or the scheduler's own
+// their length. It does not look into closures or the scheduler's own
 // types, and goes through an unsafe.Pointer only if a typed pointer leads to the
 // same object.
 func (w *Walker) Reach(root any, visit func(unsafe.Pointer) (descend bool)) {
@@ -51,6 +55,13 @@ func (w *Walker) Reach(root any, visit func(unsafe.Pointer) (descend bool)) {
 	clear(w.entered)
 	clear(w.pending)
 	w.visit, w.pending = nil, w.pending[:0]
+}
+
+// ReachIn is Reach for an object of a run, which knows what its channels hold.
+func (w *Walker) ReachIn(run *sched.Run, root any, visit func(unsafe.Pointer) (descend bool)) {
+	w.run = run
+	w.Reach(root, visit)
+	w.run = nil
 }
 
 func (w *Walker) value(v reflect.Value) {
@@ -89,7 +100,18 @@ func (w *Walker) slot(s *slot, at unsafe.Pointer) {
 			w.enter(span{unsafe.Pointer(unsafe.SliceData(header)), s.target, len(header)})
 		}
 	case reflect.Interface:
-		w.value(variable(s.typ, at).Elem())
+		w.value(dynamic(variable(s.typ, at)))
+	case reflect.Chan:
+		if ch := *(*unsafe.Pointer)(at); ch != nil && w.first(span{base: ch}) {
+			for _, item := range contentsOf(w.run, ch) {
+				w.value(reflect.ValueOf(item))
+			}
+		}
+	case reflect.Struct:
+		for key, value := range (*sync.Map)(at).Range {
+			w.value(reflect.ValueOf(key))
+			w.value(reflect.ValueOf(value))
+		}
 	case reflect.Map:
 		if m := variable(s.typ, at); m.Len() > 0 && w.first(span{base: m.UnsafePointer()}) {
 			for _, e := range entries(m) {

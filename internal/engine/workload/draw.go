@@ -82,11 +82,18 @@ func (s *Subject) Draw(p *Program, shape Shape, start Start, random *rng.Source)
 			p.Keys, d.values = max(p.Keys, c.Key), max(d.values, c.Value)
 		}
 	}
+	if start.Setup == nil && len(s.firsts) > 0 {
+		p.Calls[0] = d.calls(p.Calls[0], random.Below(3), s.firsts, 0)
+	}
 	if start.Setup == nil && len(s.fills) > 0 {
 		p.Calls[0] = d.calls(p.Calls[0], random.Below(shape.Prefill+1), s.fills, 0)
 	}
+	swarm := s.swarm(random)
 	for thread := 1; thread <= shape.Threads; thread++ {
 		ops, count, key := s.RoleOf(thread).Ops, shape.Ops, 0
+		if s.Ordered || swarm != nil {
+			ops = s.openers(ops, swarm)
+		}
 		if shape.Ragged {
 			count = 1 + random.Below(count)
 		}
@@ -96,8 +103,57 @@ func (s *Subject) Draw(p *Program, shape Shape, start Start, random *rng.Source)
 		if shape.Focused && random.Chance(0.5) {
 			key = d.key()
 		}
-		p.Calls[thread] = d.calls(p.Calls[thread][:0], count, ops, key)
+		if p.Calls[thread] = d.calls(p.Calls[thread][:0], count, ops, key); s.Ordered {
+			p.Calls[thread] = d.paired(p.Calls[thread], s.RoleOf(thread).Ops)
+		}
 	}
+}
+
+// swarmSize is the most operations in a program that keeps to a few.
+const swarmSize = 4
+
+// swarm picks the few operations that a program keeps to (Groce and others, "Swarm
+// testing", 2012), or returns nil. Of dozens of methods, two would seldom meet otherwise.
+func (s *Subject) swarm(random *rng.Source) (ops []int) {
+	if !s.Model.IsItself() || random.Chance(0.25) {
+		return nil
+	}
+	for range 1 + random.Below(swarmSize) {
+		ops = append(ops, random.Below(len(s.Ops)))
+	}
+	if len(s.fills) > 0 && random.Chance(0.5) {
+		ops = append(ops, rng.Pick(random, s.fills))
+	}
+	return ops
+}
+
+// openers returns those of a role's operations that need no other before them,
+// and that are in the swarm if any is.
+func (s *Subject) openers(ops, swarm []int) []int {
+	ops = slices.DeleteFunc(slices.Clone(ops), func(op int) bool { return !s.opens(op) })
+	if few := slices.DeleteFunc(slices.Clone(swarm), func(op int) bool { return !slices.Contains(ops, op) }); len(few) > 0 {
+		return few
+	}
+	return ops
+}
+
+// paired puts a release after each call that acquires, at once or a call later,
+// and keeps to about as many calls as there were.
+func (d *drawer) paired(calls []Call, ops []int) (all []Call) {
+	for i := 0; i < len(calls) && len(all) < len(calls); i++ {
+		c := calls[i]
+		all = append(all, c)
+		releases := slices.DeleteFunc(d.subject.releasesOf(c.Op), func(op int) bool { return !slices.Contains(ops, op) })
+		if len(releases) == 0 {
+			continue
+		}
+		if i+1 < len(calls) && d.subject.Ops[calls[i+1].Op].Signature.Acquires == "" && d.random.Chance(0.5) {
+			i++
+			all = append(all, calls[i])
+		}
+		all = d.calls(all, 1, releases, c.Key)
+	}
+	return all
 }
 
 type drawer struct {

@@ -31,6 +31,7 @@ func eraseOp[S any](op subject.Op[S]) subject.Op[Object] {
 	erased := subject.Op[Object]{
 		Name: op.Name, As: op.As, Unmodelled: op.Unmodelled, Key: op.Key, Value: op.Value,
 		Do: eraseBinary(op.Do), Claim: op.Claim, Bounds: op.Bounds,
+		Stage: op.Stage, Closes: op.Closes, Once: op.Once, NotAfter: op.NotAfter,
 	}
 	if op.Verify != nil {
 		erased.Verify = func(o Object, c subject.Call, r oracle.Result) error { return op.Verify(as[S](o), c, r) }

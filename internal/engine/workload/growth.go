@@ -89,7 +89,7 @@ func (s *Subject) growthOps() (rise, fall []int) {
 		return ops
 	}
 	switch {
-	case s.Readback < 0 || s.Workload.SingleUse:
+	case s.Readback < 0 || s.Workload.SingleUse || s.Model.IsItself():
 		return nil, nil
 	case s.Ops[s.Readback].Signature.Readback == oracle.ReadOnce:
 		// A counter or a register has no size, but it has an age.

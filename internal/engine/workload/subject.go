@@ -24,8 +24,11 @@ type Subject struct {
 	Readback int
 	Traits
 
-	// fills indexes the operations that prefill.
-	fills []int
+	// Ordered says that the protocol rules some calls out at some times: see Life.
+	Ordered bool
+
+	// fills indexes the operations that prefill, and firsts those that configure.
+	fills, firsts []int
 }
 
 // Traits say how a subject differs from a built-in one, which has none of them.
@@ -53,6 +56,8 @@ type Op struct {
 	Signature oracle.Signature
 	// ModelOp indexes the model's signatures, or is -1.
 	ModelOp int
+	// notAfter indexes the operations of NotAfter.
+	notAfter []int
 }
 
 // Role is a kind of thread.
@@ -87,6 +92,9 @@ func (s *Subject) bind() error {
 		}
 	}
 	s.findReadbackAndFills()
+	if err := s.bindLife(); err != nil {
+		return err
+	}
 	return s.bindRoles()
 }
 
@@ -171,8 +179,15 @@ func (s *Subject) bindRoles() error {
 	}
 	if s.Roles == nil {
 		s.Roles = []Role{{}}
-		for i := range s.Ops {
-			s.Roles[0].Ops = append(s.Roles[0].Ops, i)
+		for i, op := range s.Ops {
+			if op.Stage == subject.Shared {
+				s.Roles[0].Ops = append(s.Roles[0].Ops, i)
+			}
+		}
+	}
+	for _, role := range s.Roles {
+		if !slices.ContainsFunc(role.Ops, s.opens) {
+			return errors.New("a thread would have nothing to call: it has only operations that release, or that are First or Last")
 		}
 	}
 	return nil

@@ -8,15 +8,19 @@ import (
 	"github.com/chaos/chaos/subject"
 )
 
-// Main audits a type, given one spec for each shape of the job's plan.
-func Main[S any](specs ...subject.Spec[S]) {
-	var harnesses []*workload.Subject
-	for _, spec := range specs {
-		harness, err := workload.Bind(spec)
-		if err != nil {
-			panic(err)
-		}
-		harnesses = append(harnesses, harness)
+// Bind erases a spec's type.
+func Bind[S any](spec subject.Spec[S]) *workload.Subject {
+	harness, err := workload.Bind(spec)
+	if err != nil {
+		panic(err)
 	}
-	worker.Current.RunAudit(harnesses)
+	return harness
+}
+
+// Offer audits a type if it is the job's. Whole calls all its methods, and may be nil.
+// The others are one for each shape of the job's plan.
+func Offer(importPath, name string, whole *workload.Subject, shapes ...*workload.Subject) {
+	if w := worker.Current; w.Origin.Package == importPath && w.Audit.Subject == name {
+		w.RunAudit(whole, shapes)
+	}
 }

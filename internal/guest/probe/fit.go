@@ -11,7 +11,7 @@ type fit struct {
 	// evidence is that of the first method that no reading explains, if there is one.
 	evidence
 	culprit Method
-	// doubts says what the user must confirm before the fit can be used.
+	// doubts says where the fit goes against the names, and which flag would hold the type to them.
 	doubts  []string
 	leftOut map[string]string
 }
@@ -54,8 +54,7 @@ func (t *trial) bestFit() *fit {
 }
 
 func otherModel(seen, suggested string) string {
-	return fmt.Sprintf("it behaves as a %s, where its names suggest a %s. "+
-		"If it is meant to, say --model %[1]s; if not, --model %[2]s", seen, suggested)
+	return fmt.Sprintf("it behaves as a %s, and was taken for one. If it is meant to be a %s, say --model %[2]s", seen, suggested)
 }
 
 // fitModel reads the two leading methods together, and then each of the others
@@ -126,11 +125,10 @@ func (t *trial) extend(f *fit, choices [][]Op) *fit {
 func (t *trial) doubt(op Op) string {
 	usual := t.Methods[slices.IndexFunc(t.Methods, func(m Method) bool { return m.Name == op.Name })].Readings[0].As
 	if usual == op.As {
-		return fmt.Sprintf("the result of %s does not say whether it succeeded. If it is not meant to, "+
-			"say --method %[1]s=%s%s; if it is, --method %[1]s=%[2]s", op.Name, usual, IgnoreResult)
+		return fmt.Sprintf("the result of %s does not say whether it succeeded, and is ignored. If it is meant to, "+
+			"say --method %[1]s=%s", op.Name, usual)
 	}
-	return fmt.Sprintf("%s behaves as %s, where its name suggests %s. If it is meant to, say --method %[1]s=%[2]s; "+
-		"if not, --method %[1]s=%[3]s", op.Name, op.As, usual)
+	return fmt.Sprintf("%s behaves as %s, and was taken for that. If it is meant to be %s, say --method %[1]s=%[3]s", op.Name, op.As, usual)
 }
 
 // IgnoreResult ends the operation of a --method flag whose bool or error means nothing.

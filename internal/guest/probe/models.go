@@ -1,7 +1,6 @@
 package probe
 
 import (
-	"fmt"
 	"slices"
 	"strings"
 
@@ -9,79 +8,16 @@ import (
 	"github.com/chaos/chaos/subject"
 )
 
-// The models, as --model names them.
-const (
-	Queue       = "queue"
-	Stack       = "stack"
-	MinQueue    = "priority-queue"
-	MaxQueue    = "max-priority-queue"
-	Bag         = "bag"
-	Synchronous = "synchronous-queue"
-	Deque       = "deque"
-	Set         = "set"
-	Map         = "map"
-	Counter     = "counter"
-	Register    = "register"
-)
-
-// modelRow says how to make a model, at run time and in a written test.
-type modelRow struct {
-	name, function string
-	// A model is made by one of these: sized is for those that hold items.
-	sized func(capacity int) *oracle.Model
-	plain func() *oracle.Model
+func holdsItems(model string) bool {
+	return rowOf(model).sized != nil && !Named(model) || model == Synchronous
 }
-
-var modelRows = []modelRow{
-	{name: Queue, function: "Queue", sized: oracle.Queue},
-	{name: Stack, function: "Stack", sized: oracle.Stack},
-	{name: MinQueue, function: "PriorityQueue", sized: oracle.PriorityQueue},
-	{name: MaxQueue, function: "MaxPriorityQueue", sized: oracle.MaxPriorityQueue},
-	{name: Bag, function: "Bag", sized: oracle.Bag},
-	{name: Deque, function: "Deque", sized: oracle.Deque},
-	{name: Synchronous, function: "SynchronousQueue", plain: oracle.SynchronousQueue},
-	{name: Set, function: "Set", plain: oracle.Set},
-	{name: Map, function: "Map", plain: oracle.Map},
-	{name: Counter, function: "Counter", plain: oracle.Counter},
-	{name: Register, function: "Register", plain: oracle.Register},
-}
-
-// Models lists the names of the models.
-func Models() []string {
-	names := make([]string, len(modelRows))
-	for i, row := range modelRows {
-		names[i] = row.name
-	}
-	return names
-}
-
-func rowOf(name string) modelRow { return modelRows[slices.Index(Models(), name)] }
-
-func holdsItems(model string) bool { return rowOf(model).sized != nil || model == Synchronous }
 
 // HoldsItems reports whether the model is a queue or one of its kin.
-func (f *Finding) HoldsItems() bool { return holdsItems(f.Model) }
+func (f *Finding) HoldsItems() bool { return f.Model != "" && holdsItems(f.Model) }
 
 // WaitsForRoom reports whether some operation waits when the structure is full.
 func (f *Finding) WaitsForRoom() bool {
 	return f.Capacity > 0 && slices.ContainsFunc(f.Ops, func(op Op) bool { return op.As == "put" })
-}
-
-func makeModel(name string, capacity int) *oracle.Model {
-	row := rowOf(name)
-	if row.sized != nil {
-		return row.sized(capacity)
-	}
-	return row.plain()
-}
-
-// ModelCall returns the call in package oracle that makes the model.
-func (f *Finding) ModelCall() string {
-	row := rowOf(f.Model)
-	if row.sized != nil {
-		return fmt.Sprintf("%s(%d)", row.function, f.Capacity)
-	}
-	return row.function + "()"
 }
 
 // signature returns a model's operation and its index, or -1.

@@ -3,8 +3,11 @@
 // Names and signatures leave several readings open: Add may return whether the
 // key was new or whether it was there, and Pop may take either end. The probe
 // keeps the reading under which seeded scripts of calls agree with a model. If
-// only a reading that the names speak against does, it asks the user. If none
-// does, the type has a sequential bug, and the script shows it.
+// only a reading that the names speak against does, it takes that and says so. If
+// none does, the type has a sequential bug, and the script shows it.
+//
+// It also learns which of all the methods can be called with made-up arguments,
+// and whether some are those of a lock or its kin.
 package probe
 
 import (
@@ -25,7 +28,12 @@ type Plan struct {
 	Shapes []Shape
 	// Pinned says that the user named the model, so that disagreement is a bug.
 	Pinned bool
+	// Strict says that flags describe the type, so that a reading which does not work is an error.
+	Strict bool
+	// Evicts says that the type is named as a cache, which may lose keys on purpose.
+	Evicts bool
 	Roles  Roles
+	Whole  WholePlan
 }
 
 // Shape is the type seen as one sort of structure.
@@ -43,6 +51,8 @@ type Shape struct {
 	Constructor string
 	// ZeroValue says that no constructor was found or given.
 	ZeroValue bool
+	// Started says that the constructor also starts the object.
+	Started bool
 	// Largest is the largest number that an element can carry.
 	Largest int
 }
@@ -50,9 +60,9 @@ type Shape struct {
 // SizeMark stands for the size in Shape.Constructor.
 const SizeMark = "\x00"
 
-// Call returns the constructor's call with a size.
-func (s *Shape) Call(size int) string {
-	return strings.ReplaceAll(s.Constructor, SizeMark, strconv.Itoa(size))
+// Call returns a constructor's call with a size.
+func Call(constructor string, size int) string {
+	return strings.ReplaceAll(constructor, SizeMark, strconv.Itoa(size))
 }
 
 // Method is one method and all that it may mean.
@@ -73,7 +83,7 @@ type Reading struct {
 	As    string
 	Flag  Flag
 	Value Value
-	// Doubtful marks a reading that is too unusual to adopt without asking.
+	// Doubtful marks a reading that is too unusual to adopt without saying so.
 	Doubtful bool
 }
 
@@ -119,6 +129,11 @@ func (r Reading) apply(raw oracle.Result) oracle.Result {
 
 // Finding is what the probe settled.
 type Finding struct {
+	// Whole is about all the methods. The rest is about the model, if one fits.
+	Whole *Whole
+	// Readings says which of two readings was taken, and names the flag for the other.
+	Readings []string
+
 	// Shape indexes Plan.Shapes.
 	Shape int
 	Model string

@@ -1,8 +1,8 @@
 package probe
 
 import (
+	"fmt"
 	"maps"
-	"strings"
 
 	"github.com/chaos/chaos/internal/engine/exit"
 	"github.com/chaos/chaos/internal/engine/result"
@@ -17,24 +17,53 @@ type Prober struct {
 	// Harnesses has one subject for each shape, with no model. Its operations
 	// return all that the methods do.
 	Harnesses []*workload.Subject
+	// Whole has an operation for each use of Plan.Whole. It is nil if there is none.
+	Whole *workload.Subject
 	// Env is what the constructor is given, but for its size.
 	Env subject.Env
 	// Alive is called before each run of the user's code.
 	Alive func()
 }
 
-// Find settles the reading of the type. An error says which flag would.
+// Find settles the reading of the type. Where that is in doubt, it takes the one that
+// accuses least, which may be no model at all. An error says which flag is wrong.
 func (p Prober) Find() (*Finding, error) {
+	modelled, err := p.findModel()
+	if err != nil && p.Plan.Strict {
+		return nil, err
+	}
+	found := modelled
+	if err != nil {
+		modelled, found = nil, &Finding{Readings: []string{"no model was taken: " + err.Error()}}
+	} else if modelled == nil {
+		found = &Finding{}
+	}
+	found.Whole = p.FindWhole(modelled)
+	return found, nil
+}
+
+// findModel returns the first shape that agrees, or else the first. It returns nil if there is none.
+func (p Prober) findModel() (*Finding, error) {
+	shapes := p.Plan.Shapes
+	if shapes == nil {
+		return nil, nil
+	}
 	found, err := p.findShape(0)
-	for i := 1; i < len(p.Plan.Shapes) && (err != nil || found.Script != nil); i++ {
-		other, otherErr := p.findShape(i)
-		if otherErr != nil || other.Script != nil {
+	for i := 1; i < len(shapes); i++ {
+		// A queue that has not been started can look like one that holds nothing.
+		if err == nil && found.Script == nil && (found.Model != Synchronous || !shapes[i].Started) {
 			continue
 		}
-		if p.Plan.Shapes[i].Unlikely {
-			return nil, exit.BadInputf("%s", otherModel(other.Model, p.Plan.Shapes[0].Models[0]))
+		other, otherErr := p.findShape(i)
+		if otherErr != nil || other.Script != nil && (err == nil || shapes[i].Constructor == shapes[0].Constructor) {
+			continue
 		}
-		return other, nil
+		if shapes[i].Unlikely && other.Script == nil {
+			other.Readings = append(other.Readings, otherModel(other.Model, shapes[0].Models[0]))
+		}
+		if found, err = other, nil; other.Script == nil {
+			break
+		}
 	}
 	return found, err
 }
@@ -61,14 +90,27 @@ func (p Prober) findShape(index int) (*Finding, error) {
 		if i == 0 && !last && t.cramped(f) {
 			continue
 		}
+		if f.script != nil && !f.culprit.Guessed {
+			f = t.atRest(f)
+		}
 		if f.script != nil && !holdsItems(f.name) {
-			err = p.tooSmall(t, index, sizes[i+1:])
+			if larger := p.roomier(t, index, sizes[i+1:]); larger != nil {
+				return larger, nil
+			}
 		}
-		if err == nil {
-			err = t.unsettled(f)
-		}
-		return t.finding(index, f, p.Plan.Roles), err
+		return t.finding(index, f, p.Plan.Roles), t.unsettled(f, p.Plan)
 	}
+}
+
+// atRest returns the fit under which the type agrees if its goroutines come to rest between
+// calls, or else f. A loss that depends on the schedule is no eviction: the search is to find it.
+func (t *trial) atRest(f *fit) *fit {
+	t.resting = true
+	defer func() { t.resting = false }()
+	if rested := t.bestFit(); rested.settled() {
+		return rested
+	}
+	return f
 }
 
 // cramped reports whether a structure keeps so many slots to itself that it holds
@@ -135,13 +177,16 @@ func (t *trial) rendezvous() *fit {
 	return f
 }
 
-// tooSmall returns an error if a larger size makes the disagreement go away, as
-// with a cache that evicts.
-func (p Prober) tooSmall(small *trial, index int, sizes []int) error {
+// roomier returns the finding for a larger size that makes the disagreement go
+// away, as with a cache that evicts, or nil.
+func (p Prober) roomier(small *trial, index int, sizes []int) *Finding {
 	for _, size := range sizes {
-		if f := p.newTrial(index, size).bestFit(); f.settled() {
-			return exit.BadInputf("it is a %s when made with size %d, and not with size %d. If it is meant to drop "+
-				"or refuse keys when small, say --capacity %[2]d; if not, --capacity %[3]d", f.name, size, small.size())
+		t := p.newTrial(index, size)
+		if f := t.bestFit(); f.settled() {
+			found := t.finding(index, f, p.Plan.Roles)
+			found.Readings = append(found.Readings, fmt.Sprintf("it was made with size %d, since with size %d it drops or refuses keys. "+
+				"If it must not, say --capacity %[2]d", size, small.size()))
+			return found
 		}
 	}
 	return nil
@@ -149,16 +194,46 @@ func (p Prober) tooSmall(small *trial, index int, sizes []int) error {
 
 // unsettled returns an error unless the fit can be audited: it agrees, or its
 // disagreement can only be a bug.
-func (t *trial) unsettled(f *fit) error {
-	switch {
-	case f.script == nil && f.doubts != nil:
-		return exit.BadInputf("%s", strings.Join(f.doubts, "; and "))
-	case f.script != nil && f.culprit.Guessed && t.run(f.script).Kind != result.Uncontrolled:
+func (t *trial) unsettled(f *fit, plan Plan) error {
+	if !plan.Pinned && t.holdsNothing(f) {
+		return exit.BadInputf("what %s puts in never comes out, as %s makes it. Say how to make one with --new, or insist with --model %s",
+			t.Methods[0].Name, Call(t.Constructor, t.size()), f.name)
+	}
+	if f.script == nil {
+		return nil
+	}
+	switch o := t.run(f.script); {
+	case o.Kind == result.Uncontrolled:
+	case f.culprit.Guessed:
 		return exit.BadInputf("%s was taken for a %s's %s, and on one thread it does not act so. If it is meant to, "+
-			"say --method %[1]s=%[3]s; if not, say --skip %[1]s, or what it is with --model and --method",
-			f.culprit.Name, f.name, f.culprit.Readings[0].As)
+			"say --method %[1]s=%[3]s", f.culprit.Name, f.name, f.culprit.Readings[0].As)
+	case plan.Evicts && !plan.Strict && !holdsItems(f.name) && f.loses(o):
+		return exit.BadInputf("it loses keys on one thread, as a cache may. If it must not, say --model %s", f.name)
 	}
 	return nil
+}
+
+// holdsNothing reports whether even one item that is put in does not show.
+func (t *trial) holdsNothing(f *fit) bool {
+	switch {
+	case f.name == Synchronous || f.name == Counter || f.name == Register:
+		return false
+	case holdsItems(f.name):
+		o := t.run(append(t.fill(1), call{method: t.Methods[1].Name}))
+		return (o.Returned || o.Waits) && t.drain(1) == nil
+	}
+	args := oracle.Args{Key: 1, Value: 1}
+	o := t.run([]call{{t.Methods[0].Name, args}, {t.Methods[1].Name, args}})
+	return f.script != nil && o.Returned && f.op(t.Methods[1].Name).apply(o.results[1]).Failed() && onlyReads(f.op(t.Methods[1].Name).As)
+}
+
+// loses reports whether the call that disagrees found nothing.
+func (f *fit) loses(o outcome) bool {
+	if len(o.results) != len(f.script) {
+		return false
+	}
+	op := f.op(f.script[len(f.script)-1].method)
+	return op.apply(o.results[len(o.results)-1]).Failed() != (op.As == "add" || op.As == "store-if-absent")
 }
 
 func (o outcome) failure() string {
@@ -169,13 +244,14 @@ func (o outcome) failure() string {
 }
 
 func (t *trial) cannotConstruct(o outcome) error {
-	return exit.BadInputf("%s %s. Say how to make one with --new", t.Call(t.size()), o.failure())
+	return exit.BadInputf("%s %s. Say how to make one with --new", Call(t.Constructor, t.size()), o.failure())
 }
 
 func (t *trial) finding(index int, f *fit, roles Roles) *Finding {
 	found := &Finding{
 		Shape: index, Model: f.name, Size: t.size(), Capacity: f.capacity, Ops: f.ops,
 		Roles: roles.assign(f.name, f.ops), LeftOut: f.leftOut, Script: spelled(f.script), Overflow: t.overflow,
+		Readings: f.doubts,
 	}
 	maps.Copy(found.LeftOut, t.leftOut)
 	maps.DeleteFunc(found.LeftOut, func(_, reason string) bool { return reason == "" })

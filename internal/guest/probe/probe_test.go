@@ -19,10 +19,11 @@ type box struct {
 	size, puts, spare                          int
 	lifo, negated, waits, overwrites, panics   bool
 	losesTheTenth, unbounded, guessed, noFlags bool
+	refuses                                    bool
 }
 
 func (b *box) put(item int) bool {
-	full := !b.unbounded && len(b.items) == b.size
+	full := !b.unbounded && len(b.items) == b.size || b.refuses
 	switch b.puts++; {
 	case full && !b.overwrites:
 		return b.negated
@@ -76,7 +77,7 @@ func probeBox(t *testing.T, b box, plan Plan, models ...string) (*Finding, error
 		shape.Doubtful = []string{Stack}
 	}
 	plan.Shapes = []Shape{shape}
-	return Prober{Plan: plan, Harnesses: []*workload.Subject{harness}, Alive: func() {}}.Find()
+	return Prober{Plan: plan, Harnesses: []*workload.Subject{harness}, Alive: func() {}}.findModel()
 }
 
 func TestConventionsAreLearnt(t *testing.T) {
@@ -90,21 +91,32 @@ func TestConventionsAreLearnt(t *testing.T) {
 
 	found, err = probeBox(t, box{spare: 1}, Plan{}, Queue)
 	require.NoError(t, err)
-	assert.Equal(t, "Queue(2)", found.ModelCall())
+	assert.Equal(t, "Queue(2)", ModelCall(found.Model, found.Capacity))
 	assert.Nil(t, found.Script)
 
 	found, err = probeBox(t, box{unbounded: true, noFlags: true}, Plan{}, Queue, Stack)
 	require.NoError(t, err)
-	assert.Equal(t, "Queue(0)", found.ModelCall())
+	assert.Equal(t, "Queue(0)", ModelCall(found.Model, found.Capacity))
 	assert.Nil(t, found.Script)
 }
 
-func TestWhatAnotherReadingExplainsIsAskedAndNotAssumed(t *testing.T) {
+func TestAnotherReadingIsTakenAndNamesTheFlagForTheFirst(t *testing.T) {
+	found, err := probeBox(t, box{lifo: true, unbounded: true}, Plan{}, Queue)
+	require.NoError(t, err)
+	assert.Equal(t, Stack, found.Model)
+	assert.Nil(t, found.Script)
+	assert.Contains(t, found.Readings[0], "--model queue")
+
+	found, err = probeBox(t, box{lifo: true, unbounded: true}, Plan{Pinned: true}, Queue)
+	require.NoError(t, err)
+	assert.NotNil(t, found.Script, "once the model is named, it is a bug")
+}
+
+func TestWhatMayBeMeantGetsNoModel(t *testing.T) {
 	for flag, b := range map[string]box{
-		"--model stack": {lifo: true, unbounded: true},
-		"--capacity 64": {overwrites: true},
-		"chaos.Check":   {panics: true, noFlags: true},
-		"--skip Get":    {losesTheTenth: true, guessed: true, unbounded: true},
+		"--capacity 64":        {overwrites: true},
+		"chaos.Check":          {panics: true, noFlags: true},
+		"--method Get=dequeue": {losesTheTenth: true, guessed: true, unbounded: true},
 	} {
 		_, err := probeBox(t, b, Plan{}, Queue)
 		assert.ErrorContains(t, err, flag)
@@ -115,6 +127,11 @@ func TestWhatAnotherReadingExplainsIsAskedAndNotAssumed(t *testing.T) {
 		require.NoError(t, err, flag)
 		assert.NotNil(t, found.Script, "once the model is named, %s is a bug", flag)
 	}
+}
+
+func TestWhatHoldsNothingIsNotAccusedOfLosingIt(t *testing.T) {
+	_, err := probeBox(t, box{refuses: true}, Plan{}, Queue)
+	assert.ErrorContains(t, err, "never comes out")
 }
 
 func TestAPlainBugGivesItsScript(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
+	"github.com/chaos/chaos/internal/engine/serial"
 	"github.com/chaos/chaos/internal/engine/workload"
 	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/oracle"
@@ -18,6 +19,8 @@ type trial struct {
 	harness *workload.Subject
 	env     subject.Env
 	pinned  bool
+	// resting lets the type's goroutines come to rest between calls.
+	resting bool
 	// alive tells the watchdog that the code is not hung.
 	alive func()
 
@@ -53,7 +56,9 @@ func (o outcome) refused() bool {
 
 // run makes a fresh object, and makes the calls until one does not return.
 func (t *trial) run(calls []call) (o outcome) {
-	t.alive()
+	if t.alive(); t.resting {
+		return t.runAtRest(calls)
+	}
 	probed := explore.Probe(func() {
 		o = outcome{}
 		object := t.harness.New(t.env)
@@ -68,5 +73,22 @@ func (t *trial) run(calls []call) (o outcome) {
 		}
 	})
 	o.Probed = probed
+	return o
+}
+
+func (t *trial) runAtRest(calls []call) (o outcome) {
+	r := serial.NewRunner(t.harness)
+	defer r.Close()
+	r.Alive = t.alive
+	end := r.Run(serial.Conditions{Env: t.env, Entropy: uint64(len(calls))}, func(s *serial.Session) {
+		caller := s.Caller(0)
+		for _, c := range calls {
+			if caller.Call(workload.Call{Op: t.harness.OpIndex(c.method), Args: c.Args}); !caller.Returned() {
+				return
+			}
+			o.results = append(o.results, caller.Answer)
+		}
+	})
+	o.made = end.Made
 	return o
 }

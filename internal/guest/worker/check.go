@@ -35,7 +35,7 @@ func (w *Worker) Check(test, subject string, c explore.Case, problem error) {
 	if problem == nil {
 		w.begin(&c)
 		if w.Replay != nil {
-			report, problem = w.replay(c, w.Replay, explore.Run)
+			report, problem = w.replay(c, w.Replay, w.runCheck)
 		} else {
 			report, problem = w.check(c, slices.DeleteFunc(slices.Clone(w.Saved), func(f *result.Failure) bool { return !mine(f) }))
 		}
@@ -59,7 +59,7 @@ func (w *Worker) check(c explore.Case, saved []*result.Failure) (result.Case, er
 			return report, nil
 		}
 	}
-	report, err := explore.Run(w.ctx, c)
+	report, err := w.runCheck(w.ctx, c)
 	if len(saved) > 0 {
 		report.Notes = append(report.Notes, "Passed "+result.Plural(len(saved), "regression")+" first.")
 	}
@@ -69,7 +69,7 @@ func (w *Worker) check(c explore.Case, saved []*result.Failure) (result.Case, er
 // regress replays a saved failure. If the code has changed so that the schedule
 // no longer fits, it searches the other schedules of the same calls.
 func (w *Worker) regress(c explore.Case, saved *result.Failure) (result.Case, error) {
-	report, err := w.replay(c, saved, explore.Run)
+	report, err := w.replay(c, saved, w.runCheck)
 	if err != nil || report.Kind != result.Diverged || len(saved.Plan.Calls) < 2 {
 		return report, err
 	}

@@ -6,10 +6,7 @@ package audit
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -20,83 +17,119 @@ import (
 	"github.com/chaos/chaos/internal/guest/terms"
 	"github.com/chaos/chaos/internal/guest/worker"
 	"github.com/chaos/chaos/internal/usercode/audit/infer"
-	"github.com/chaos/chaos/internal/usercode/instrument"
 	"github.com/chaos/chaos/oracle"
 )
 
-// Request is one audit.
+// Request is one audit, of any number of types.
 type Request struct {
-	// Package is a folder or an import path, as seen from Dir.
-	Dir, Package string
+	// Packages are folders, import paths or patterns, as seen from Dir. The default is Dir itself.
+	Dir      string
+	Packages []string
 	infer.Request
-	Spurious bool
 	// Tags are build tags, joined by commas.
 	Tags string
 	Overrides
 	// WriteTest is the file to save the harness in. DefaultTest picks its name.
 	WriteTest string
 	// Progress may be nil.
-	Progress func(done, total int)
+	Progress func(subject string, done, total int)
 }
 
-const (
-	harnessFile = "chaos_audit_harness.go"
-	mainFolder  = "chaos_audit_main"
-	mainSource  = "package main\n\nimport audited %q\n\nfunc main() { audited.%s() }\n"
-	// portableTags make many hash packages use Go in place of assembly.
-	portableTags = "purego,noasm"
-)
-
-// auditor is an audit whose type has been found.
+// auditor audits one type.
 type auditor struct {
 	Request
-	program *instrument.Program
-	pkg     *instrument.Package
-	target  *infer.Target
-	origin  result.Origin
+	*unit
+	target *infer.Target
+	origin result.Origin
+	// binary is empty until the type's harness has been built. Shared says that it holds other packages' too.
+	binary string
+	shared bool
 }
 
-// Run audits a package.
-func Run(ctx context.Context, r Request) (result.Case, error) {
-	dir, pattern, err := locate(r.Dir, r.Package)
+// Run audits the concurrent types of some packages. What is wrong with one package or
+// type is among the result's problems. It is an error only if nothing is left to audit.
+func Run(ctx context.Context, r Request) (*result.Result, error) {
+	s := &survey{Request: r, Result: &result.Result{Survey: true, Seed: r.seed(), Cases: []result.Case{}}}
+	auditors, err := s.find(ctx)
 	if err != nil {
-		return result.Case{}, err
+		return nil, err
 	}
-	a, err := load(ctx, dir, pattern, r)
-	if err != nil {
-		return result.Case{}, err
+	if r.WriteTest != "" && r.WriteTest != DefaultTest && len(auditors) > 1 {
+		return nil, exit.BadInputf("--write-test names one file, and there are %d types; pick one with --type, or leave the name out", len(auditors))
+	}
+	for _, a := range s.build(ctx, auditors) {
+		if ctx.Err() != nil {
+			break
+		}
+		if report, err := a.audit(ctx); err != nil {
+			s.complain(err)
+		} else {
+			s.Cases = append(s.Cases, report)
+		}
+	}
+	s.noteUnusedTerms(auditors)
+	if s.Interrupted = ctx.Err() != nil; len(s.Cases) == 0 && s.first != nil {
+		return nil, s.failure()
+	}
+	return s.Result, nil
+}
+
+func (r Request) seed() uint64 { return *cmp.Or(r.Seed, new(uint64(config.DefaultSeed))) }
+
+func (s *survey) noteUnusedTerms(auditors []*auditor) {
+	var subjects []string
+	for _, a := range auditors {
+		subjects = append(subjects, a.target.Subject)
+	}
+	for _, name := range terms.Names() {
+		if len(subjects) > 0 && terms.Owner(name, subjects) == "" {
+			s.Notes = append(s.Notes, fmt.Sprintf("%s is armed, and was left alone: the failpoints here start with %s/",
+				name, strings.Join(subjects, "/ or ")))
+		}
+	}
+}
+
+func (a *auditor) audit(ctx context.Context) (report result.Case, err error) {
+	if a.target.Problem != "" {
+		report = a.skeleton()
+		report.Verdict, report.Kind, report.Reason = oracle.Inconclusive, result.NoFailpoint, a.target.Problem
+		return report, nil
 	}
 	if a.Settings.Armed, err = terms.Under(a.target.Subject, nil); err != nil {
-		return result.Case{}, err
+		return report, err
 	}
 	var test *writtenTest
-	if r.WriteTest != "" {
+	if a.WriteTest != "" {
 		if test, err = a.placeTest(); err != nil {
-			return result.Case{}, err
+			return report, err
 		}
 	}
 	report, found, err := a.run(ctx, nil)
 	if err != nil {
 		return report, err
 	}
-	if report.Verdict == oracle.Pass && r.Capacity == 0 && found.Size > 1 && found.WaitsForRoom() {
+	if report.Verdict == oracle.Pass && a.Capacity == 0 && found.Size > 1 && found.WaitsForRoom() {
 		report, found = a.runTight(ctx, report, found)
 	}
-	if blamed := unexplained(report); blamed.Result == "-1" && found.Model == probe.Register {
-		report.Notes = append(report.Notes, "-1 stands for a torn value, whose parts come from different writes.")
-	} else if !blamed.Drain && strings.HasSuffix(blamed.Result, "false") && found.Script == nil && found.HoldsItems() && !a.spurious() {
-		report.Notes = append(report.Notes, "If a call may fail just because it meets another, say --spurious.")
-	}
-	for _, name := range terms.Names() {
-		if terms.Owner(name, []string{a.target.Subject}) == "" {
-			report.Notes = append(report.Notes, fmt.Sprintf("%s is armed, and was left alone: the failpoints here start with %s/",
-				name, a.target.Subject))
-		}
-	}
+	a.advise(&report, found)
 	if test != nil {
 		err = a.writeTest(test, found, &report)
 	}
 	return report, err
+}
+
+// advise says what an illegal history may mean.
+func (a *auditor) advise(report *result.Case, found *probe.Finding) {
+	blamed, advice := unexplained(*report), ""
+	switch {
+	case blamed.Result == "-1" && found.Model == probe.Register:
+		advice = "-1 stands for a torn value, whose parts come from different writes."
+	case !blamed.Drain && strings.HasSuffix(blamed.Result, "false") && found.Script == nil && found.HoldsItems() && !a.spurious():
+		advice = "If a call may fail just because it meets another, say --spurious."
+	default:
+		return
+	}
+	report.Notes, report.Summary = append(report.Notes, advice), append(report.Summary, advice)
 }
 
 // runTight audits a type that has passed once more, made with size 1. A lost
@@ -105,12 +138,12 @@ func Run(ctx context.Context, r Request) (result.Case, error) {
 func (a *auditor) runTight(ctx context.Context, passed result.Case, found *probe.Finding) (result.Case, *probe.Finding) {
 	again, target := *a, *a.target
 	target.Plan.Shapes = slices.Clone(target.Plan.Shapes)
-	target.Plan.Shapes[found.Shape].Sizes = []int{1}
+	target.Plan.Shapes[found.Shape].Sizes, target.Plan.Whole.Uses = []int{1}, nil
 	again.target, again.Capacity = &target, 1
 	again.origin.Flags = again.flags()
 	report, tight, err := again.run(ctx, nil)
 	switch {
-	case err != nil || tight == nil || tight.Script != nil:
+	case err != nil || tight == nil || tight.Model == "" || tight.Script != nil:
 	case report.Verdict == oracle.Pass:
 		passed.Notes = append(passed.Notes, "It also passes when made with size 1.")
 	case report.Verdict != oracle.Inconclusive:
@@ -130,82 +163,44 @@ func unexplained(report result.Case) result.Call {
 
 func (a *auditor) spurious() bool { return a.Spurious || a.target.Spurious != "" }
 
-func load(ctx context.Context, dir, pattern string, r Request) (_ *auditor, err error) {
-	a := &auditor{Request: r}
-	a.program, err = instrument.Load(ctx, instrument.Request{
-		Dir: dir, Patterns: []string{pattern}, Tags: r.Tags + "," + portableTags,
-	})
-	if err != nil {
-		return nil, err
-	}
-	roots := a.program.Roots()
-	switch a.pkg = roots[0]; {
-	case len(roots) > 1:
-		return nil, exit.BadInputf("%s matches %d packages, and an audit takes one, such as %s", pattern, len(roots), a.pkg.Path())
-	case !a.pkg.Instrumented():
-		return nil, exit.BadInputf("%s is part of Go or of chaos, and cannot be instrumented", a.pkg.Path())
-	case a.pkg.Name == "main":
-		return nil, exit.BadInputf("%s is a command, which nothing can import; move the type into a package, "+
-			"or check it from a test with chaos.Check", a.pkg.Path())
-	}
-	checked, err := a.program.Types(ctx, a.pkg)
-	if err != nil {
-		return nil, err
-	}
-	a.origin = result.Origin{Dir: dir, Package: a.pkg.Path(), Flags: r.flags()}
-	a.target, err = infer.Find(checked, a.pkg.Syntax(), r.Request)
-	return a, err
+func (a *auditor) skeleton() result.Case {
+	return result.Case{Scenario: a.pkg.Path(), Name: a.target.Subject, Subject: a.target.Subject, Expect: oracle.Pass}
 }
 
-// locate returns where the go command must run to find a package, and under what
-// pattern. A folder of one's own is in its own module, whichever the current one is.
-func locate(from, name string) (dir, pattern string, err error) {
-	if from, err = filepath.Abs(from); err != nil {
-		return "", "", err
-	}
-	if dir = name; !filepath.IsAbs(name) {
-		dir = filepath.Join(from, name)
-	}
-	info, err := os.Stat(dir)
-	switch isPath := filepath.IsAbs(name) || strings.HasPrefix(name, "."); {
-	case strings.Contains(name, "..."), err != nil && !isPath:
-		return from, name, nil
-	case err != nil:
-		return "", "", exit.BadInputf("%s: %w", name, errors.Unwrap(err))
-	case !info.IsDir() && filepath.Ext(name) == ".go":
-		return filepath.Dir(dir), ".", nil
-	}
-	return dir, ".", nil
-}
-
-// run builds the harness and audits it, or replays a failure on it.
+// run audits the type, or replays a failure on it.
 func (a *auditor) run(ctx context.Context, replay *result.Failure) (report result.Case, _ *probe.Finding, err error) {
-	harness, err := a.target.Harness(a.program.GoVersion(a.pkg))
-	if err != nil {
-		return report, nil, exit.BadInputf("%s cannot be called from a harness: %w; say how to make one with --new",
-			a.target.Subject, err)
-	}
-	a.program.Add(filepath.Join(a.pkg.Dir, harnessFile), harness)
-	a.program.Add(filepath.Join(a.pkg.Dir, mainFolder, "main.go"), fmt.Appendf(nil, mainSource, a.pkg.Path(), infer.Entry))
-	binary, err := a.program.Build(ctx, a.pkg.Path()+"/"+mainFolder)
-	if err != nil {
-		return report, nil, err
-	}
 	job := worker.Job{
 		Audit:     &worker.Audit{Subject: a.target.Subject, Plan: a.target.Plan, Spurious: a.spurious()},
 		Overrides: a.Overrides, Origin: a.origin, Replay: replay,
 	}
-	first := &worker.Begin{
-		Case: result.Case{Scenario: a.pkg.Path(), Name: a.target.Subject, Subject: a.target.Subject, Expect: oracle.Pass},
-		Seed: *cmp.Or(a.Seed, new(uint64(config.DefaultSeed))), Settings: a.Settings, Workers: 1,
+	p := program{binary: a.binary, dir: a.pkg.Dir}
+	if a.Progress != nil {
+		p.progress = func(done, total int) { a.Progress(a.target.Subject, done, total) }
 	}
-	l, err := program{binary: binary, dir: a.pkg.Dir, progress: a.Progress}.supervise(ctx, job, first)
+	l, err := p.supervise(ctx, job, &worker.Begin{Case: a.skeleton(), Seed: a.seed(), Settings: a.Settings, Workers: 1})
+	if a.shared && ctx.Err() == nil && (err != nil || l.finding == nil) {
+		// Another package's initialisation may be to blame.
+		if err := buildTogether(ctx, []*auditor{a}); err != nil {
+			return report, nil, err
+		}
+		return a.run(ctx, replay)
+	}
 	if err != nil {
 		return report, nil, err
 	}
 	report, err = verdictOf(l.outcomes[0])
-	if l.finding != nil {
-		report.Notes = append(a.target.Notes(l.finding), report.Notes...)
+	if found := l.finding; found != nil {
+		if err == nil && a.New != "" && found.Model == "" && found.Whole.Unmade {
+			err = exit.BadInputf("%s %s", a.target.Subject, found.Whole.Problem)
+		}
+		if slices.ContainsFunc(found.Whole.Uses, func(use probe.Use) bool { return use.Closes }) && found.NeedsItself() {
+			// The search against the model never closed the object, so what it left running says nothing.
+			report.Notes = slices.DeleteFunc(report.Notes, func(note string) bool { return strings.HasPrefix(note, "Leaked goroutines") })
+		}
+		report.Notes = append(a.target.Notes(found), report.Notes...)
+		if found.Model != "" || found.Whole.Problem == "" {
+			report.Summary = slices.Concat([]string{a.target.Summary(found)}, found.Readings, report.Summary)
+		}
 	}
 	return report, l.finding, err
 }

@@ -16,15 +16,22 @@ import (
 const testdata = "../../../testdata"
 
 func request(folder string) audit.Request {
-	r := audit.Request{Dir: testdata, Package: "./" + folder}
+	r := audit.Request{Dir: testdata, Packages: []string{"./" + folder}}
 	r.Settings.Schedules = 100
 	return r
 }
 
+// auditOne audits a package that has one type.
+func auditOne(ctx context.Context, t *testing.T, r audit.Request) result.Case {
+	res, err := audit.Run(ctx, r)
+	require.NoError(t, err)
+	require.Len(t, res.Cases, 1)
+	return res.Cases[0]
+}
+
 func TestAFailureIsInTheUsersLinesAndReplays(t *testing.T) {
 	t.Parallel()
-	found, err := audit.Run(t.Context(), request("subjects/earlyring"))
-	require.NoError(t, err)
+	found := auditOne(t.Context(), t, request("subjects/earlyring"))
 	require.Equal(t, oracle.Safety, found.Verdict)
 	assert.Contains(t, found.Reason, "ring.go:24")
 	assert.Contains(t, found.Notes, "model: queue that holds 2, made by New(2)")
@@ -38,15 +45,13 @@ func TestAFailureIsInTheUsersLinesAndReplays(t *testing.T) {
 func TestASoundPackagePassesUnlessInterrupted(t *testing.T) {
 	t.Parallel()
 	r := request("subjects/soundqueue")
-	found, err := audit.Run(t.Context(), r)
-	require.NoError(t, err)
+	found := auditOne(t.Context(), t, r)
 	assert.Equal(t, oracle.Pass, found.Verdict)
 	assert.Equal(t, string(oracle.LockFree), found.Progress)
 
 	ctx, interrupt := context.WithCancel(t.Context())
 	defer interrupt()
-	r.Settings.Schedules, r.Progress = 1<<30, func(int, int) { interrupt() }
-	found, err = audit.Run(ctx, r)
-	require.NoError(t, err)
+	r.Settings.Schedules, r.Progress = 1<<30, func(string, int, int) { interrupt() }
+	found = auditOne(ctx, t, r)
 	assert.Equal(t, result.Interrupted, found.Kind)
 }

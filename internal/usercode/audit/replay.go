@@ -29,15 +29,37 @@ func Replay(ctx context.Context, failure *result.Failure) (result.Case, error) {
 	}
 	request := requestOf(origin.Flags)
 	request.Seed, request.Settings = &failure.Seed, failure.Settings
-	a, err := load(ctx, dir, origin.Package, request)
+	a, err := findAgain(ctx, dir, request, failure)
 	if err != nil {
 		return result.Case{}, err
 	}
-	if a.target.Subject != failure.Subject {
-		return result.Case{}, exit.BadInputf("the failure is of %s, and the type to check is now %s", failure.Subject, a.target.Subject)
+	if err := buildTogether(ctx, []*auditor{a}); err != nil {
+		return result.Case{}, err
 	}
 	report, _, err := a.run(ctx, failure)
 	return report, err
+}
+
+// findAgain returns the auditor of the type that a failure is of.
+func findAgain(ctx context.Context, dir string, r Request, failure *result.Failure) (*auditor, error) {
+	program, err := load(ctx, place{dir, []string{failure.Origin.Package}}, r)
+	if err != nil {
+		return nil, err
+	}
+	if r.Type+r.New == "" {
+		_, r.Type, _ = strings.Cut(failure.Subject, ".")
+	}
+	auditors, _, err := examine(ctx, program, program.Roots()[0], r)
+	if err != nil {
+		return nil, err
+	}
+	for _, a := range auditors {
+		if a.target.Subject == failure.Subject && a.target.Problem == "" {
+			a.origin.Flags = failure.Origin.Flags
+			return a, nil
+		}
+	}
+	return nil, exit.BadInputf("the failure is of %s, which can no longer be audited", failure.Subject)
 }
 
 // findOrigin looks for a failure's package: in the current module, so that another
@@ -102,7 +124,8 @@ func requestOf(flags map[string]string) Request {
 	list := func(name string) []string {
 		return strings.FieldsFunc(flags[name], func(r rune) bool { return r == ',' })
 	}
-	r := Request{Spurious: flags["spurious"] == "true", Tags: flags["tags"]}
+	r := Request{Tags: flags["tags"]}
+	r.Spurious = flags["spurious"] == "true"
 	r.Type, r.New, r.Model = flags["type"], flags["new"], flags["model"]
 	r.Roles, r.Skip = probe.Roles(flags["roles"]), list("skip")
 	r.Capacity, _ = strconv.Atoi(flags["capacity"]) // it is 0 if absent

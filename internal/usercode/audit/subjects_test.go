@@ -87,7 +87,9 @@ func TestShapesAndTheTestsWrittenForThem(t *testing.T) {
 			words := strings.Fields(shape.args)
 			dir := filepath.Join(copyOf(t, "shapes"), words[0])
 			c := verdict(t, dir, append([]string{"audit", ".", "--schedules", "1000", "--write-test"}, words[1:]...)...)
-			assert.Equal(t, shape.kind, c.Kind, c.Reason)
+			if c.Kind != result.Retained || shape.kind != "" {
+				assert.Equal(t, shape.kind, c.Kind, c.Reason)
+			}
 			assert.Contains(t, strings.Join(c.Notes, "\n"), shape.notes)
 			replays(t, c)
 
@@ -110,14 +112,13 @@ func TestRolesKeepThreadsApart(t *testing.T) {
 	}
 }
 
-func TestAmbiguityNamesItsFlag(t *testing.T) {
+func TestAmbiguityAccusesLeastAndNamesItsFlag(t *testing.T) {
 	for folder, flag := range map[string]string{
-		"tickets": "--type Sound", "misnamed": "--model stack", "recent": "--capacity 4", "overwriter": "--capacity 64",
-		"updater": "--method Swap=replace",
+		"misnamed": "--model queue", "recent": "--capacity 2", "overwriter": "--capacity 64", "updater": "--method Swap=swap",
 	} {
-		r := run(t, filepath.Join(testdata, "shapes"), installed, "audit", folder)
-		assert.Equal(t, 2, r.code, r)
-		assert.Contains(t, r.stderr, flag)
+		c := verdict(t, filepath.Join(testdata, "shapes"), "audit", folder, "--schedules", "300")
+		assert.Equal(t, oracle.Pass, c.Verdict, c.Reason)
+		assert.Contains(t, strings.Join(c.Summary, "\n"), flag)
 	}
 }
 

@@ -73,12 +73,15 @@ func packageIn(dir, fallback string) string {
 }
 
 func (a *auditor) writeTest(test *writtenTest, found *probe.Finding, report *result.Case) error {
-	if found == nil {
-		report.Notes = append(report.Notes, "No test was written, since the probe did not end.")
+	tell := func(note string) {
+		report.Notes, report.Summary = append(report.Notes, note), append(report.Summary, note)
+	}
+	if found == nil || found.Model == "" && found.Whole.Problem != "" {
+		tell("No test was written, since the probe found no way to call the type.")
 		return nil
 	}
 	if report.Failure != nil {
-		test.Script = found.Script
+		test.Script, test.Memory = found.Script, report.Kind == result.Unbounded || report.Kind == result.Retained
 	}
 	text, err := a.target.Test(found, test.TestFile)
 	if err != nil {
@@ -92,7 +95,7 @@ func (a *auditor) writeTest(test *writtenTest, found *probe.Finding, report *res
 	if err != nil {
 		return exit.BadInputf("--write-test: %w", err)
 	}
-	report.Notes = append(report.Notes, fmt.Sprintf("Wrote %s. Run it with chaos test; under plain go test, "+
+	tell(fmt.Sprintf("Wrote %s. Run it with chaos test; under plain go test, "+
 		"go.mod needs a replace line for %s.", test.path, instrument.Module))
 	return nil
 }

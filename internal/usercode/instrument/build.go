@@ -1,6 +1,7 @@
 package instrument
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -44,7 +45,7 @@ func (p *Program) link(ctx context.Context, verb string, args ...string) (string
 	// ask for it, would be built from the files on disk and not from the overlay.
 	flags := []string{"-ldflags=-s -w " + p.tool.flag("ldflags"), "-cover=false", "-o", binary}
 	if _, err := p.run(ctx, files, verb, append(flags, args...)...); err != nil {
-		return "", p.explain(ctx, err)
+		return "", cmp.Or(p.linkOriginal(ctx, err, verb, args), p.explain(ctx, err))
 	}
 	return binary, nil
 }

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"unsafe"
 
+	"github.com/chaos/chaos/internal/engine/memory"
 	"github.com/chaos/chaos/internal/engine/sched"
 )
 
@@ -27,6 +28,23 @@ type channel struct {
 }
 
 var channels = newTable[channel]()
+
+func init() { memory.ChannelContents = buffered }
+
+// buffered returns the values that are in a channel, or on their way into it.
+func buffered(run *sched.Run, address unsafe.Pointer) (values []any) {
+	c := (*channels.local.In(run))[address]
+	if c == nil {
+		return nil
+	}
+	for _, m := range c.buffer {
+		values = append(values, m.value)
+	}
+	for _, sender := range c.senders {
+		values = append(values, sender.value)
+	}
+	return values
+}
 
 // offer is a send or a receive that a thread is willing to make.
 type offer struct {

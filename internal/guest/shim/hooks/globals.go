@@ -88,6 +88,8 @@ func Closure[F any](function F, captured ...any) F {
 func Erase[T any](pointer *T) *T {
 	if initialising() {
 		snapshot.Reveal(wordOf(pointer), pointer)
+	} else if memory.Counting() {
+		memory.Erased(pointer)
 	}
 	return Learn(pointer)
 }

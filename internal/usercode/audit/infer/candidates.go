@@ -13,6 +13,7 @@ import (
 
 	"github.com/chaos/chaos/internal/command/suggest"
 	"github.com/chaos/chaos/internal/engine/exit"
+	"github.com/chaos/chaos/internal/guest/probe"
 )
 
 // candidate is a type that may be the one to check.
@@ -28,8 +29,14 @@ type candidate struct {
 	shapes      []*shape
 	methods     []*types.Func
 	leftOut     map[string]string
-	// problem says why the type cannot be checked.
+	// problem says why no model fits.
 	problem error
+	whole   whole
+}
+
+// sized reports whether some constructor takes a size.
+func (c *candidate) sized() bool {
+	return c.constructor.sized || slices.ContainsFunc(c.whole.constructors, func(made *constructor) bool { return made.sized })
 }
 
 // candidates lists the package's types that have methods, and the interfaces
@@ -118,14 +125,24 @@ func methodsOf(t types.Type) []*types.Func {
 	return methods
 }
 
-// examine finds a candidate's constructor, unless it has one, and its shapes.
+// examine finds a candidate's constructor, unless it has one, its shapes, and how to call all its methods.
 func (s *search) examine(c *candidate) {
 	s.prefix = c.name
+	given := c.constructor
+	s.examineShapes(c)
+	s.examineWhole(c, given)
+}
+
+func (s *search) examineShapes(c *candidate) {
+	var thorough *constructor
 	if c.constructor == nil {
-		if c.constructor, c.problem = s.bestConstructor(c); c.problem != nil {
+		c.constructor, c.problem = s.bestConstructor(c, style{})
+		thorough, _ = s.bestConstructor(c, style{thorough: true})
+		if c.constructor = cmp.Or(c.constructor, thorough); c.constructor == nil {
 			c.problem = fmt.Errorf("%w; say how to make one with --new", c.problem)
 			return
 		}
+		c.problem = nil
 	}
 	c.methods, c.leftOut = methodsOf(c.constructor.subject()), map[string]string{}
 	var exported, own []*types.Func
@@ -149,6 +166,17 @@ func (s *search) examine(c *candidate) {
 		c.problem = fmt.Errorf("its methods (%s) fit no %s; say what they are with --model and --method",
 			strings.Join(names(c.methods), ", "), cmp.Or(s.request.Model, "queue, stack, deque, set, map, counter or register"))
 	}
+	for _, sh := range c.shapes {
+		sh.constructor = c.constructor
+	}
+	if thorough != nil && thorough.text(s.pkg) != c.constructor.text(s.pkg) && types.Identical(thorough.subject(), c.constructor.subject()) {
+		// Without its options or its Start, the object may hold nothing.
+		for _, sh := range c.shapes {
+			again := *sh
+			again.constructor = thorough
+			c.shapes = append(c.shapes, &again)
+		}
+	}
 }
 
 func names(fns []*types.Func) []string {
@@ -159,26 +187,61 @@ func names(fns []*types.Func) []string {
 	return all
 }
 
-// choose returns the type that the flags name, or the package's one usable type.
-func (s *search) choose() (*candidate, error) {
+// AbsentError says that a package has nothing like what --type or --new names. Another package may.
+type AbsentError struct{ error }
+
+func (e *AbsentError) Unwrap() error { return e.error }
+
+// choose returns the type that the flags name, or else all that are meant for concurrent use.
+func (s *search) choose() (chosen []*candidate, unaudited []string, err error) {
 	all, err := s.narrow(s.candidates())
 	if err != nil {
-		return nil, err
+		return nil, nil, &AbsentError{err}
 	}
 	for _, c := range all {
 		s.examine(c)
 	}
-	if len(all) == 1 {
-		if err := s.checkMethodNames(all[0]); err != nil {
-			return nil, err
+	request, modelled := s.request, s.modelled(all)
+	described := request.Model != "" && !probe.Named(request.Model) || s.mapsToShapes()
+	switch {
+	case len(all) == 1 && request.Type+request.New != "" && !described:
+		chosen = all
+	case described, len(modelled) == 1 && (request.Capacity > 0 || request.Skip != nil || request.Roles != ""):
+		chosen = modelled
+	default:
+		if chosen, unaudited = s.concurrentOnes(all); chosen == nil && !request.Swept {
+			// Whoever names a package expects its structure to be meant for threads, locks or none.
+			chosen = slices.DeleteFunc(modelled, func(c *candidate) bool { return s.whyUnsafe(c) != "" })
 		}
 	}
-	public := func(c *candidate) bool {
-		return token.IsExported(c.name) || slices.ContainsFunc(c.makers, (*types.Func).Exported)
+	if len(all) == 1 || len(chosen) > 0 {
+		err = s.checkMethodNames(slices.Concat(chosen, all[:count(len(all) == 1)]))
 	}
+	if err == nil && len(chosen) == 0 && !request.Swept {
+		err = exit.BadInputf("%s has no type that can be checked as it is%s", s.pkg.Path(), s.describe(all, described))
+	}
+	return chosen, unaudited, err
+}
+
+// mapsToShapes reports whether --method names an operation of a container, a map or a scalar.
+func (s *search) mapsToShapes() bool {
+	for _, op := range s.request.Methods {
+		if !slices.Contains(probe.NamedOps(), op) {
+			return true
+		}
+	}
+	return false
+}
+
+func (c *candidate) public() bool {
+	return token.IsExported(c.name) || slices.ContainsFunc(c.makers, (*types.Func).Exported)
+}
+
+// modelled returns the types that a model fits, and that are no mere parts of others.
+func (s *search) modelled(all []*candidate) []*candidate {
 	// A package's inner parts are no stand-in for a type of its own that cannot be checked.
 	usable := slices.DeleteFunc(slices.Clone(all), func(c *candidate) bool {
-		return c.problem != nil || !public(c) && slices.ContainsFunc(all, public)
+		return c.problem != nil || !c.public() && slices.ContainsFunc(all, (*candidate).public)
 	})
 	usable = slices.DeleteFunc(usable, func(c *candidate) bool {
 		return !slices.ContainsFunc(c.makers, (*types.Func).Exported) &&
@@ -186,15 +249,9 @@ func (s *search) choose() (*candidate, error) {
 	})
 	guessed := func(c *candidate) bool { return c.shapes[0].guessed }
 	if sure := slices.DeleteFunc(slices.Clone(usable), guessed); len(sure) > 0 {
-		usable = sure
+		return sure
 	}
-	switch len(usable) {
-	case 0:
-		return nil, exit.BadInputf("%s has no type that can be checked as it is%s", s.pkg.Path(), s.describe(all))
-	case 1:
-		return usable[0], s.checkMethodNames(usable[0])
-	}
-	return nil, exit.BadInputf("%s has several types that can be checked; pick one with --type%s", s.pkg.Path(), s.describe(usable))
+	return usable
 }
 
 // contains reports whether a field of the candidate mentions the other.
@@ -203,17 +260,17 @@ func (c *candidate) contains(part *candidate) bool {
 	return isStruct(c.named) && mention.MatchString(c.named.Underlying().String())
 }
 
-func (s *search) describe(all []*candidate) string {
+// describe says what is wrong with each type: that it does not fit the flags, or else why it was passed over.
+func (s *search) describe(all []*candidate, described bool) string {
 	if len(all) == 0 {
 		return ": it declares no type with methods. Functions can be checked from a test, with chaos.Check"
 	}
 	text := ":"
 	for _, c := range all {
-		if c.problem != nil {
+		if described && c.problem != nil {
 			text += fmt.Sprintf("\n  %s: %v", c.name, c.problem)
 		} else {
-			models, _ := s.models(c.shapes[0], c.name, c.constructor.compares)
-			text += fmt.Sprintf("\n  --type %s (%s)", c.name, models[0])
+			text += fmt.Sprintf("\n  %s %s; --type %[1]s audits it all the same", c.name, s.whyPassedOver(c))
 		}
 	}
 	return text
@@ -271,13 +328,16 @@ func (s *search) typeName() string {
 	return strings.TrimPrefix(name, s.pkg.Name()+".")
 }
 
-func (s *search) checkMethodNames(c *candidate) error {
-	if c.constructor == nil {
-		return nil
+// checkMethodNames refuses a flag that names a method which none of the types has.
+func (s *search) checkMethodNames(chosen []*candidate) error {
+	var known []string
+	for _, c := range chosen {
+		known = append(known, names(methodsOf(c.named))...)
+		known = append(known, names(c.methods)...)
 	}
 	for _, name := range slices.Concat(s.request.Skip, slices.Sorted(maps.Keys(s.request.Methods))) {
-		if !slices.Contains(names(c.methods), name) {
-			return suggest.Unknown("method of "+c.name, name, names(c.methods))
+		if !slices.Contains(known, name) && !s.request.Swept {
+			return suggest.Unknown("method of "+chosen[0].name, name, slices.Compact(slices.Sorted(slices.Values(known))))
 		}
 	}
 	return nil

@@ -189,7 +189,15 @@ func (w *writer) encodeKey(c *codec, n string) string {
 	}
 	table := fmt.Sprintf("[%d]%s", MaxKeys+1, w.typeName(c.typ))
 	body := fmt.Sprintf("for n := range keys {\nkeys[n] = %s\n}\nreturn keys", w.encode(c, "n"))
-	return w.variable("keys", fmt.Sprintf("func() (keys %s) {\n%s\n}()", table, body)) + "[" + n + "]"
+	return w.variable("keys", fmt.Sprintf("func() (keys %s) {\n%s\n}()", table, body)) + "[" + w.wrapped(n) + "]"
+}
+
+// wrapped keeps a key within the table, where the memory check asks for fresh keys without end.
+func (w *writer) wrapped(n string) string {
+	if w.allMethods {
+		return fmt.Sprintf("%s%%%d", n, MaxKeys+1)
+	}
+	return n
 }
 
 func (c *codec) byIdentity() bool {

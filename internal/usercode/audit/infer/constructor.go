@@ -19,8 +19,11 @@ type constructor struct {
 	call   expr
 	result types.Type
 	fails  bool
-	// setup is a call of a method that readies a zero value.
-	setup expr
+	// setup is a call of a method that readies a zero value, and start of one that sets the object going.
+	setup, start expr
+	starter      string
+	// contextual says that it is given a context, whose end may be what stops the object's goroutines.
+	contextual bool
 	// sized says that the call takes a size, and bounded that the size's name speaks of a limit.
 	sized, bounded bool
 	// compares says that it is given an ordering.
@@ -58,16 +61,7 @@ func (s *search) construct(fn *types.Func, wanted *types.Named) (*constructor, e
 		return nil, fmt.Errorf("%s makes a %s", fn.Name(), s.show(got))
 	}
 	args, err := s.arguments(c, fn, sig)
-	c.call = func(w *writer) string {
-		var names []string
-		for _, t := range typeArgs {
-			names = append(names, w.typeName(t))
-		}
-		if names == nil {
-			return w.object(fn) + args(w)
-		}
-		return w.object(fn) + "[" + strings.Join(names, ", ") + "]" + args(w)
-	}
+	c.call = func(w *writer) string { return w.instance(fn, typeArgs) + args(w) }
 	return c, err
 }
 
@@ -94,7 +88,7 @@ func (s *search) zeroValue(named *types.Named) (*constructor, error) {
 	return c, nil
 }
 
-// arguments returns a call's list of arguments, in brackets. Options are left out.
+// arguments returns a call's list of arguments, in brackets. Only a thorough one has options.
 func (s *search) arguments(c *constructor, fn *types.Func, sig *types.Signature) (expr, error) {
 	var args []expr
 	for i := range sig.Params().Len() - count(sig.Variadic()) {
@@ -102,11 +96,17 @@ func (s *search) arguments(c *constructor, fn *types.Func, sig *types.Signature)
 		// A parameter of the element's type is the content, however it is called.
 		_, content := fn.Origin().Signature().Params().At(i).Type().(*types.TypeParam)
 		arg := s.setting(c, param.Name(), param.Type(), content)
+		if arg == nil && s.thorough {
+			arg = s.madeUp(param.Name(), param.Type(), constants(), 0)
+		}
 		if arg == nil {
 			return nil, fmt.Errorf("it is not known what to pass to %s for %s",
 				fn.Name(), strings.TrimSpace(param.Name()+" "+s.show(param.Type())))
 		}
 		args = append(args, arg)
+	}
+	if sig.Variadic() && s.thorough {
+		args = append(args, s.options(c, sig.Params().At(sig.Params().Len()-1).Type().(*types.Slice).Elem())...)
 	}
 	return func(w *writer) string { return "(" + w.list(args) + ")" }, nil
 }
@@ -116,7 +116,10 @@ func (s *search) setting(c *constructor, name string, t types.Type, content bool
 	carrier := s.codecOf(t, 0)
 	switch {
 	case isNamed(t, "context.Context"):
+		c.contextual = true
 		return background
+	case isNamed(t, "time.Duration") && s.allMethods:
+		return anHour
 	case isNamed(t, "time.Duration"):
 		return forever
 	case isInteger(t) && !content && stripesName.MatchString(name) && c.sized:
@@ -128,6 +131,8 @@ func (s *search) setting(c *constructor, name string, t types.Type, content bool
 		return literal("false")
 	case isKind(t, types.Float32, types.Float64) && !content && !startName.MatchString(name):
 		return literal("0.5") // a probability or a load factor
+	case s.thorough && !content && (s.hasMaker(t) || isKind(t, types.String) || isNamed(t, "time.Time")):
+		return nil
 	case isStruct(deref(t)) && !content && !startName.MatchString(name):
 		return s.configuration(c, t)
 	}
@@ -142,6 +147,9 @@ func (s *search) setting(c *constructor, name string, t types.Type, content bool
 		}
 		return func(w *writer) string { return "func" + body(w) }
 	case *types.Slice, *types.Map:
+		if s.thorough && !content {
+			return nil
+		}
 		return literal("nil")
 	case *types.Interface:
 		if !u.Empty() {
@@ -158,12 +166,19 @@ func (s *search) setting(c *constructor, name string, t types.Type, content bool
 func (s *search) configuration(c *constructor, t types.Type) expr {
 	var fields []expr
 	for v := range deref(t).Underlying().(*types.Struct).Fields() {
-		_, isFunction := v.Type().Underlying().(*types.Signature)
+		isFunction := isFunction(v.Type())
 		isSize := isInteger(v.Type()) && (sizeName.MatchString(v.Name()) || stripesName.MatchString(v.Name()))
-		if !v.Exported() || !isSize && !isFunction {
-			continue
+		var value expr
+		switch {
+		case !v.Exported():
+		case isSize || isFunction:
+			if value = s.setting(c, v.Name(), v.Type(), false); value == nil && s.thorough && isFunction && worthSupplying(v) {
+				value = s.madeUp(v.Name(), v.Type(), constants(), 0)
+			}
+		case s.thorough && isInteger(v.Type()) && countName.MatchString(v.Name()) && !isNamed(v.Type(), "time.Duration"):
+			value = literal("2")
 		}
-		if value := s.setting(c, v.Name(), v.Type(), false); value != nil {
+		if value != nil {
 			fields = append(fields, func(w *writer) string { return v.Name() + ": " + value(w) })
 		}
 	}
@@ -173,18 +188,35 @@ func (s *search) configuration(c *constructor, t types.Type) expr {
 }
 
 var (
-	sizingName = regexp.MustCompile(`(?i)cap|size|bounded`)
-	unsafeName = regexp.MustCompile(`(?i)unsafe|unsync|nolock|unlocked|singlethread`)
+	countName    = regexp.MustCompile(`(?i)^num|workers|threshold|burst|rate$`)
+	sizingName   = regexp.MustCompile(`(?i)cap|size|bounded`)
+	callbackName = regexp.MustCompile(`(?i)with(on)?(evict|callback)`)
+	unsafeName   = regexp.MustCompile(`(?i)unsafe|unsync|nolock|unlocked|singlethread`)
 )
 
 // bestConstructor picks among a type's constructors. One that takes a size comes
 // first, since a small structure shows more; then the one with the plainest name.
-func (s *search) bestConstructor(c *candidate) (*constructor, error) {
+func (s *search) bestConstructor(c *candidate, how style) (*constructor, error) {
+	defer func(before style) { s.style = before }(s.style)
+	s.style = how
+	made, err := s.plainestConstructor(c)
+	if err != nil {
+		return nil, err
+	}
+	if how.thorough {
+		s.addStart(made)
+	}
+	return made, nil
+}
+
+func (s *search) plainestConstructor(c *candidate) (*constructor, error) {
 	rank := func(fn *types.Func) int {
 		plain := fn.Name() == "New" || strings.EqualFold(fn.Name(), "New"+c.name)
 		sizing := sizingName.MatchString(fn.Name()) && fn.Signature().Params().Len() == 1
 		params := fn.Signature().Params().Len()
-		return flaws(!fn.Exported(), unsafeName.MatchString(fn.Name()), !sizing, !plain, params > 2, params > 1, params > 0)
+		// A function that the object calls back is one more thing that it must guard.
+		callsBack := s.allMethods && s.thorough && callbackName.MatchString(fn.Name())
+		return flaws(!fn.Exported(), unsafeName.MatchString(fn.Name()), !sizing && !callsBack, !plain, params > 2, params > 1, params > 0)
 	}
 	var first error
 	for _, fn := range slices.SortedStableFunc(slices.Values(c.makers), func(a, b *types.Func) int { return rank(a) - rank(b) }) {
@@ -200,6 +232,9 @@ func (s *search) bestConstructor(c *candidate) (*constructor, error) {
 	if first != nil {
 		return nil, first
 	}
+	if made := s.derived(c, 0); made != nil && s.thorough {
+		return made, nil
+	}
 	return s.zeroValue(cmp.Or(c.instance, c.named))
 }
 
@@ -210,7 +245,7 @@ func (s *search) sizes(c *constructor, name string, f *family) []int {
 		return nil
 	case s.request.Capacity > 0:
 		return []int{s.request.Capacity}
-	case !f.holdsItems() && (c.bounded || boundName.MatchString(name)):
+	case f != nil && !f.holdsItems() && (c.bounded || boundName.MatchString(name)):
 		return []int{8, 64, 1024}
 	}
 	return []int{2, 4, 8, 16, 64, 1024}

@@ -3,6 +3,7 @@ package infer
 import (
 	"fmt"
 	"go/types"
+	"strings"
 )
 
 // bindings maps type parameters to their arguments.
@@ -35,6 +36,9 @@ func (s *search) typeArgument(param *types.TypeParam, given bindings) types.Type
 			return made.named
 		}
 		return nil
+	}
+	if s.allMethods && constraint.Empty() && !strings.HasPrefix(param.Obj().Name(), "K") {
+		return types.NewPointer(intType)
 	}
 	for _, t := range append([]types.Type{intType, types.Typ[types.String]}, terms(constraint)...) {
 		if types.Satisfies(t, constraint) && s.codecOf(t, 0) != nil {

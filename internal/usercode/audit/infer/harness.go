@@ -9,10 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/guest/probe"
 	"github.com/chaos/chaos/internal/usercode/instrument"
-	"github.com/chaos/chaos/oracle"
 )
 
 // Entry is the function of the harness that runs the audit.
@@ -27,13 +25,27 @@ func buildLine(goVersion string) string {
 	return "//go:build go1.21\n\n"
 }
 
-// Harness returns a file of the audited package that has one spec for each shape.
-// Their operations return all that the methods do, for the probe to interpret.
-func (t *Target) Harness(goVersion string) ([]byte, error) {
-	w := newWriter(t.pkg, t.standIns, true)
+// Harness returns a file of the audited package that offers the types to the worker.
+// The operations of each shape return all that the methods do, for the probe to interpret.
+func (f *Found) Harness(goVersion string, targets []*Target) ([]byte, error) {
+	w := newWriter(f.pkg, f.standIns, true)
 	w.size = fmt.Sprintf("env.Options[%q]", probe.SizeOption)
-	api := w.use(instrument.Module + "/subject")
-	var specs string
+	var offers string
+	for _, t := range targets {
+		if t.Problem == "" {
+			offers += t.offer(w)
+		}
+	}
+	function := fmt.Sprintf("// %s runs the audit.\nfunc %[1]s() {%s\n%s}\n", Entry, w.declarations(), offers)
+	return w.file(buildLine(goVersion), f.pkg.Name(), function)
+}
+
+func (t *Target) offer(w *writer) string {
+	api, door := w.use(instrument.Module+"/subject"), w.use(instrument.AuditPath)
+	specs := "nil,\n"
+	if all := t.candidate.whole; all.uses != nil {
+		specs = fmt.Sprintf("%s.Bind(%s),\n", door, w.wholeSpec(api, all.constructors, "", all.plainOps(w, api)))
+	}
 	for _, sh := range t.candidate.shapes {
 		var ops []string
 		for _, m := range sh.methods {
@@ -44,110 +56,44 @@ func (t *Target) Harness(goVersion string) ([]byte, error) {
 			if m.yields() {
 				all.Value = probe.Always
 			}
-			ops = append(ops, w.op(api, t.candidate.constructor, sh, all))
+			ops = append(ops, w.op(api, sh, all))
 		}
-		specs += w.spec(api, t.candidate.constructor, "", ops) + ","
+		specs += fmt.Sprintf("%s.Bind(%s),\n", door, w.spec(api, sh.constructor.subject(), w.making(sh.constructor), "", ops))
 	}
-	function := fmt.Sprintf("// %s runs the audit.\nfunc %[1]s() {%s\n%s.Main(%s)\n}\n",
-		Entry, w.declarations(), w.use(instrument.AuditPath), specs)
-	return w.file(buildLine(goVersion), t.pkg.Name(), function)
+	return fmt.Sprintf("%s.Offer(%q, %q, %s)\n", door, t.pkg.Path(), t.Subject, specs)
 }
 
-// TestFile says where a written test goes, and what it checks.
-type TestFile struct {
-	// Package is the name of the file's package. Inside says that it is the audited one.
-	Package   string
-	Inside    bool
-	GoVersion string
-	Claim     oracle.Claim
-	Spurious  bool
-	// Script holds calls that one thread alone gets wrong, which drawn workloads may be too short to meet.
-	Script []config.Call
-}
-
-const testComment = `// %s checks %s. Run it with "chaos test". Under plain
-// "go test", go.mod needs a replace line for %s.
-`
-
-// Test returns the harness, as the probe read it, as an ordinary test.
-func (t *Target) Test(found *probe.Finding, file TestFile) ([]byte, error) {
-	w := newWriter(t.pkg, t.standIns, file.Inside)
-	w.size = strconv.Itoa(found.Size)
-	api, models := w.use(instrument.Module), w.use(oraclePath)
-	fields := fmt.Sprintf("Name: %q,\nModel: %s.%s,\n", t.Subject, models, found.ModelCall())
-	options := ""
-	if file.Claim != "" {
-		fields += fmt.Sprintf("Claim: %s.%s,\n", models, claimNames[file.Claim])
+// making returns the statements that make an object and return it.
+func (w *writer) making(c *constructor) string {
+	byValue := c.subject() != c.result
+	if !byValue && !c.fails && c.setup == nil && c.start == nil {
+		return "return " + c.call(w)
 	}
-	if file.Claim == oracle.LockFree || file.Claim == oracle.WaitFree {
-		options = fmt.Sprintf(", %s.Faults(%[1]s.Fault{Do: %[1]s.Kill})", api)
+	body := "s := " + c.call(w)
+	if c.fails {
+		body = "s, err := " + c.call(w) + "\nif err != nil {\npanic(err)\n}"
 	}
-	if file.Spurious {
-		fields += "Spurious: true,\n"
+	if c.setup != nil {
+		body += "\ns." + c.setup(w)
 	}
-	if found.Roles != nil {
-		fields += "Roles: []" + api + ".Role{\n"
-		for _, role := range found.Roles {
-			if fields += fmt.Sprintf("{Name: %q, Ops: %#v", role.Name, role.Ops); role.Max > 0 {
-				fields += fmt.Sprint(", Max: ", role.Max)
-			}
-			fields += "},\n"
-		}
-		fields += "},\n"
+	if c.start != nil {
+		body += "\nenv.Start(func() { s." + c.start(w) + " })"
 	}
-	var ops []string
-	for _, op := range inSourceOrder(t.candidate, found.Ops) {
-		ops = append(ops, w.op(api, t.candidate.constructor, t.candidate.shapes[found.Shape], op))
-	}
-	spec := w.spec(api, t.candidate.constructor, fields, ops)
-	body := fmt.Sprintf("%s.Check(t, %s%s)", api, spec, options)
-	if file.Script != nil {
-		body = fmt.Sprintf("spec := %s\n%s.Check(t, spec%s)\n\n", spec, api, options) +
-			"// One thread alone gets these calls wrong.\n" +
-			fmt.Sprintf("%s.Check(t, spec, %[1]s.Program(%q))", api, programText(file.Script))
-	}
-	name := "Test" + strings.ToUpper(t.Name[:1]) + t.Name[1:] + "UnderChaos"
-	function := fmt.Sprintf(testComment, name, t.Name, instrument.Module) +
-		fmt.Sprintf("func %s(t *%s.T) {%s\n%s\n}\n", name, w.use("testing"), w.declarations(), body)
-	return w.file(buildLine(file.GoVersion), file.Package, function)
-}
-
-func programText(calls []config.Call) string {
-	var texts []string
-	for _, call := range calls {
-		texts = append(texts, strings.TrimSpace(call.Op+" "+strings.Trim(fmt.Sprint(call.Args), "[]")))
-	}
-	return strings.Join(texts, ", ")
+	return "\n" + body + "\nreturn " + strings.Repeat("&", count(byValue)) + "s\n"
 }
 
 const oraclePath = instrument.Module + "/oracle"
 
-var claimNames = map[oracle.Claim]string{
-	oracle.WaitFree: "WaitFree", oracle.LockFree: "LockFree",
-	oracle.ObstructionFree: "ObstructionFree", oracle.Blocking: "Blocking",
-}
-
-func (w *writer) spec(api string, c *constructor, fields string, ops []string) string {
-	body := "return " + c.call(w)
-	if byValue := c.subject() != c.result; byValue || c.fails || c.setup != nil {
-		body = "s := " + c.call(w)
-		if c.fails {
-			body = "s, err := " + c.call(w) + "\nif err != nil {\npanic(err)\n}"
-		}
-		if c.setup != nil {
-			body += "\ns." + c.setup(w)
-		}
-		body = "\n" + body + "\nreturn " + strings.Repeat("&", count(byValue)) + "s\n"
-	}
+func (w *writer) spec(api string, subject types.Type, making, fields string, ops []string) string {
 	env := api + ".Env"
-	if strings.Contains(body, "env.") {
+	if strings.Contains(making, "env.") {
 		env = "env " + env
 	}
 	return fmt.Sprintf("%s.Spec[%s]{\n%sNew: func(%s) %[2]s {%[5]s},\nOps: []%[1]s.Op[%[2]s]{\n%[6]s},\n}",
-		api, w.typeName(c.subject()), fields, env, body, strings.Join(ops, ""))
+		api, w.typeName(subject), fields, env, making, strings.Join(ops, ""))
 }
 
-func (w *writer) op(api string, c *constructor, sh *shape, op probe.Op) string {
+func (w *writer) op(api string, sh *shape, op probe.Op) string {
 	m := sh.find(op.Name)
 	as, call := "", "c"
 	if op.As != "" {
@@ -157,7 +103,7 @@ func (w *writer) op(api string, c *constructor, sh *shape, op probe.Op) string {
 		call = "_"
 	}
 	return fmt.Sprintf("{Name: %q,%s Do: func(s %s, %s %s.Call) %s.Result {\n%s\n}},\n",
-		op.Name, as, w.typeName(c.subject()), call, api, w.use(oraclePath), w.call(sh.family, m, op.Reading))
+		op.Name, as, w.typeName(sh.constructor.subject()), call, api, w.use(oraclePath), w.call(sh.family, m, op.Reading))
 }
 
 // call returns the statements that call a method and return its result under a reading.

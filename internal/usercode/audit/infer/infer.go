@@ -1,12 +1,14 @@
-// Package infer finds the type to audit in a package, its constructor, and what
-// the names and signatures of its methods suggest, and writes the harness that
+// Package infer finds the types to audit in a package, their constructors, and what
+// the names and signatures of their methods suggest, and writes the harness that
 // calls them. What names cannot settle it leaves to package probe.
 package infer
 
 import (
+	"fmt"
 	"go/ast"
 	"go/types"
 	"maps"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -20,6 +22,9 @@ type Request struct {
 	Type, New, Model string
 	Roles            probe.Roles
 	Capacity         int
+	Spurious         bool
+	// Swept says that a pattern with "..." matched the package, which may well have nothing to audit.
+	Swept bool
 	// Methods maps a method's name to its operation.
 	Methods map[string]string
 	Skip    []string
@@ -32,6 +37,8 @@ type Target struct {
 	Plan          probe.Plan
 	// Spurious says why calls must be allowed to fail without cause, if they must.
 	Spurious string
+	// Problem says why the type cannot be audited, if it cannot. It reads like a failure's reason.
+	Problem string
 
 	pkg       *types.Package
 	candidate *candidate
@@ -45,41 +52,86 @@ type search struct {
 	files   []*ast.File
 	// prefix starts the names of stand-ins.
 	prefix   string
-	standIns map[types.Type]*standIn
+	standIns map[standInKey]*standIn
 	// wholeValues makes every field of a struct carry its number.
 	wholeValues bool
+	style
+	// making lists the types whose constructors' arguments are being made up.
+	making []*types.Named
 }
 
-// Find returns the type to audit. Its errors are bad input, and name the flag that helps.
-func Find(pkg *types.Package, files []*ast.File, request Request) (*Target, error) {
+// style says how constructors are called.
+type style struct {
+	// thorough passes options, makes up whatever else is asked for, and calls Start.
+	thorough bool
+	// allMethods is for the harness of all methods: elements are pointers where they
+	// can be, and a duration is short enough to run out once every thread waits.
+	allMethods bool
+}
+
+// Found is what a package has to audit.
+type Found struct {
+	Targets []*Target
+	// Unaudited says, of each type that is passed over for what its comment says, that it is.
+	Unaudited []string
+
+	pkg      *types.Package
+	standIns []*standIn
+}
+
+// Find returns the types to audit. Its errors are bad input, and name the flag that helps.
+func Find(pkg *types.Package, files []*ast.File, request Request) (*Found, error) {
 	if err := request.normalise(); err != nil {
 		return nil, err
 	}
-	s := &search{request: request, pkg: pkg, files: files, standIns: map[types.Type]*standIn{}}
-	c, err := s.choose()
+	s := &search{request: request, pkg: pkg, files: files, standIns: map[standInKey]*standIn{}}
+	chosen, unaudited, err := s.choose()
 	if err != nil {
 		return nil, err
 	}
-	if request.Capacity > 0 && !c.constructor.sized {
-		return nil, exit.BadInputf("--capacity has no use, since %s takes no size from chaos; spell the call out with --new",
-			c.constructor.text(pkg))
+	found := &Found{Unaudited: unaudited, pkg: pkg}
+	for _, c := range chosen {
+		if request.Capacity > 0 && len(chosen) == 1 && c.constructor != nil && !c.sized() {
+			return nil, exit.BadInputf("--capacity has no use, since %s takes no size from chaos; spell the call out with --new",
+				c.constructor.text(pkg))
+		}
+		found.Targets = append(found.Targets, s.target(c))
 	}
-	t := &Target{Name: c.name, Subject: pkg.Name() + "." + c.name, pkg: pkg, candidate: c}
-	t.Plan = probe.Plan{Pinned: request.Model != "", Roles: s.roles(c)}
+	found.standIns = slices.DeleteFunc(slices.Collect(maps.Values(s.standIns)), func(s *standIn) bool { return s == nil })
+	for _, t := range found.Targets {
+		t.standIns = found.standIns
+	}
+	return found, nil
+}
+
+func (s *search) target(c *candidate) *Target {
+	t := &Target{Name: c.name, Subject: s.pkg.Name() + "." + c.name, pkg: s.pkg, candidate: c}
+	if c.shapes == nil && c.whole.constructors == nil {
+		t.Problem = fmt.Sprintf("cannot be made: %v", c.problem)
+	}
+	request := s.request
+	t.Plan = probe.Plan{
+		Pinned: request.Model != "", Strict: request.Model != "" || len(request.Methods) > 0,
+		Evicts: request.Capacity == 0 && cacheName.MatchString(c.name+" "+s.pkg.Name()), Roles: s.roles(c),
+	}
 	for _, sh := range c.shapes {
 		t.Plan.Shapes = append(t.Plan.Shapes, s.plan(c, sh))
 	}
-	for _, m := range c.shapes[0].methods {
-		if m.timed {
-			t.Spurious = m.Name + " may time out"
+	if c.shapes != nil {
+		for _, m := range c.shapes[0].methods {
+			if m.timed {
+				t.Spurious = m.Name + " may time out"
+			}
 		}
 	}
 	if t.Plan.Roles == probe.Stealing {
 		t.Spurious = "a thief may give up"
 	}
-	t.standIns = slices.DeleteFunc(slices.Collect(maps.Values(s.standIns)), func(s *standIn) bool { return s == nil })
-	return t, nil
+	t.Plan.Whole = s.planWhole(c, request.Spurious || t.Spurious != "")
+	return t
 }
+
+var cacheName = regexp.MustCompile(`(?i)cache|lru|lfu`)
 
 func (r *Request) normalise() (err error) {
 	if r.Model != "" {
@@ -92,7 +144,7 @@ func (r *Request) normalise() (err error) {
 			return err
 		}
 	}
-	ops := slices.Collect(maps.Keys(synonyms))
+	ops := slices.AppendSeq(probe.NamedOps(), maps.Keys(synonyms))
 	for _, f := range families {
 		for _, v := range f.verbs {
 			ops = append(ops, v.ops...)
@@ -109,11 +161,12 @@ func (r *Request) normalise() (err error) {
 
 func (s *search) plan(c *candidate, sh *shape) probe.Shape {
 	plan := probe.Shape{
-		Unlikely: c.shapes[0].hinted && !sh.hinted, Sizes: s.sizes(c.constructor, c.name, sh.family),
-		Constructor: c.constructor.text(s.pkg), ZeroValue: c.constructor.zero && c.constructor.setup == nil,
+		Unlikely: c.shapes[0].hinted && !sh.hinted, Sizes: s.sizes(sh.constructor, c.name, sh.family),
+		Constructor: sh.constructor.text(s.pkg), ZeroValue: sh.constructor.zero && sh.constructor.setup == nil,
+		Started: sh.constructor.start != nil,
 		Largest: sh.largest(),
 	}
-	plan.Models, plan.Doubtful = s.models(sh, c.name, c.constructor.compares)
+	plan.Models, plan.Doubtful = s.models(sh, c.name, sh.constructor.compares)
 	for _, m := range sh.methods {
 		plan.Methods = append(plan.Methods, m.Method)
 	}
@@ -127,6 +180,9 @@ func (c *constructor) text(pkg *types.Package) string {
 	text := c.call(w)
 	if c.setup != nil {
 		text += "." + c.setup(w)
+	}
+	if c.start != nil {
+		text += ", then " + c.start(w)
 	}
 	return strings.Join(strings.Fields(text), " ")
 }

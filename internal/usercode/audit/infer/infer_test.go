@@ -20,7 +20,7 @@ import (
 var standard = importer.Default()
 
 // find infers from declarations that are joined by " | ". Functions need no bodies.
-func find(t *testing.T, source string, request Request) (*Target, error) {
+func find(t *testing.T, source string, request Request) (*Found, error) {
 	fset := token.NewFileSet()
 	file, err := parser.ParseFile(fset, "p.go", "package p\n"+strings.ReplaceAll(source, " | ", "\n"), parser.ParseComments)
 	require.NoError(t, err)
@@ -33,7 +33,7 @@ func find(t *testing.T, source string, request Request) (*Target, error) {
 // summary reads like "New(2) queue mpmc Push=enqueue Pop=dequeue". A ? marks a guess.
 func summary(target *Target) string {
 	shape := target.Plan.Shapes[0]
-	text := fmt.Sprintf("%s %s %s", shape.Call(2), strings.Join(shape.Models, ","), target.Plan.Roles)
+	text := fmt.Sprintf("%s %s %s", probe.Call(shape.Constructor, 2), strings.Join(shape.Models, ","), target.Plan.Roles)
 	for _, m := range shape.Methods {
 		text += " " + m.Name + "=" + m.Readings[0].As + strings.Repeat("?", count(m.Guessed))
 	}
@@ -92,10 +92,10 @@ func TestShapes(t *testing.T) {
 			request: Request{New: "p.New(3, nil)", Model: "Stack", Roles: "SPSC", Skip: []string{"Pop"}, Methods: map[string]string{"Grab": "pop"}},
 			want:    "New(3, nil) stack spsc Push=enqueue Grab=dequeue"},
 	} {
-		target, err := find(t, c.source, c.request)
+		found, err := find(t, c.source, c.request)
 		if assert.NoError(t, err, c.source) {
-			assert.Equal(t, c.want, summary(target), c.source)
-			_, err = target.Harness("go1.26")
+			assert.Equal(t, c.want, summary(found.Targets[0]), c.source)
+			_, err = found.Harness("go1.26", found.Targets)
 			assert.NoError(t, err, c.source)
 		}
 	}
@@ -108,11 +108,9 @@ func TestEachErrorSaysWhatToDo(t *testing.T) {
 		want    string
 	}{
 		{source: "func F()", want: "declares no type with methods"},
-		{source: "type Config struct{} | func (Config) Check() error", want: "Config: its methods (Check) fit no queue"},
-		{source: queue + strings.ReplaceAll(queue, "Queue", "Stack"), want: "--type Queue (queue)\n  --type Stack (stack)"},
-		{source: queue + "func New(chan int) *Queue", want: "to New for chan int; say how to make one with --new"},
+		{source: "type Config struct{} | func (Config) Check() error", want: "Config uses no lock, atomic, channel or goroutine; --type Config audits it"},
+		{source: "// Queue is not safe for concurrent use. | " + queue, want: "Queue is documented as unsafe"},
 		{source: strings.ReplaceAll(queue, "Queue", "list") + "type Server struct{ l list } | func (*Server) Run()", want: "no type that can be checked"},
-		{source: `import "sync/atomic" | type Counter struct{ atomic.Int64 }`, want: "no type that can be checked"},
 		{source: queue, request: Request{Type: "Queu"}, want: `did you mean "Queue"`},
 		{source: queue, request: Request{Model: "map"}, want: "fit no map"},
 		{source: queue, request: Request{Skip: []string{"Pup"}}, want: `did you mean "Pop"`},
@@ -128,9 +126,10 @@ func TestEachErrorSaysWhatToDo(t *testing.T) {
 }
 
 func TestAWrittenTestAvoidsThePackagesNames(t *testing.T) {
-	target, err := find(t, "var oracle, unpack int | "+strings.ReplaceAll(queue, "int", "string"), Request{})
+	all, err := find(t, "var oracle, unpack int | "+strings.ReplaceAll(queue, "int", "string"), Request{})
 	require.NoError(t, err)
-	found := &probe.Finding{Model: probe.Queue, Ops: []probe.Op{{Name: "Pop", Reading: probe.Reading{As: "dequeue", Flag: probe.Negated, Value: probe.Always}}}}
+	target := all.Targets[0]
+	found := &probe.Finding{Whole: &probe.Whole{Problem: "none"}, Model: probe.Queue, Ops: []probe.Op{{Name: "Pop", Reading: probe.Reading{As: "dequeue", Flag: probe.Negated, Value: probe.Always}}}}
 
 	inside, err := target.Test(found, TestFile{Package: "p", Inside: true, GoVersion: "go1.13"})
 	require.NoError(t, err)

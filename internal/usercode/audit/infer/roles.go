@@ -23,7 +23,7 @@ func (s *search) roles(c *candidate) probe.Roles {
 	if s.request.Roles != "" {
 		return s.request.Roles
 	}
-	if c.shapes[0].family == deques && slices.ContainsFunc(c.shapes[0].methods, func(m *method) bool {
+	if c.shapes != nil && c.shapes[0].family == deques && slices.ContainsFunc(c.shapes[0].methods, func(m *method) bool {
 		return spelledAs(m.Name, []string{"steal", "pushbottom"})
 	}) {
 		return probe.Stealing

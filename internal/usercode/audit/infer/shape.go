@@ -5,24 +5,28 @@ import (
 	"math"
 	"slices"
 	"strings"
+
+	"github.com/chaos/chaos/internal/guest/probe"
 )
 
 // shape is a type's methods read as one family's.
 type shape struct {
-	family *family
+	family      *family
+	constructor *constructor
 	// methods starts with one that writes and one that shows what was written.
 	methods []*method
 	// hinted says that the name of the type or the package suggests the family.
 	hinted bool
 	// guessed says that a leading method was picked by its signature alone.
 	guessed bool
-	// timed names the methods that are left out for taking a timeout.
-	timed []string
 }
 
 // shapes returns the families that the methods fit, likeliest first. After the
 // first come only those that explain all the same methods.
 func (s *search) shapes(name string, methods []*types.Func) []*shape {
+	if probe.Named(s.request.Model) {
+		return nil
+	}
 	var found []*shape
 	for _, guessing := range []bool{false, true} {
 		for _, f := range families {
@@ -87,7 +91,6 @@ func (s *search) shape(f *family, name string, fns []*types.Func, guessing bool)
 		case m == nil || sh.find(m.Name) != nil:
 		case m.timed && s.request.Methods[m.Name] == "":
 			// It may time out whatever the state, and excusing that excuses the other methods too.
-			sh.timed = append(sh.timed, m.Name)
 		default:
 			sh.methods = append(sh.methods, m)
 		}

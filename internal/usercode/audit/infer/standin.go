@@ -15,6 +15,12 @@ type standIn struct {
 	bodies []expr
 }
 
+// standInKey is an interface, and whether its stand-in is a mere stub.
+type standInKey struct {
+	iface types.Type
+	stub  bool
+}
+
 // expr writes a piece of the harness.
 type expr func(*writer) string
 
@@ -31,12 +37,16 @@ func (s *standIn) codec() *codec {
 // meaning cannot be guessed. In their signatures it takes the place of self, and
 // other type parameters are replaced as given.
 func (s *search) implement(iface types.Type, self *types.TypeParam, given bindings) *standIn {
-	if known, ok := s.standIns[iface]; ok {
+	return s.standInFor(standInKey{iface: iface}, self, given, s.function)
+}
+
+func (s *search) standInFor(key standInKey, self *types.TypeParam, given bindings, write func(string, *types.Signature) expr) *standIn {
+	if known, ok := s.standIns[key]; ok {
 		return known
 	}
 	name := fmt.Sprintf("%sItem%d", lowerFirst(s.prefix), len(s.standIns)+1)
 	made := &standIn{named: types.NewNamed(types.NewTypeName(token.NoPos, s.pkg, name, nil), intType, nil)}
-	s.standIns[iface] = made
+	s.standIns[key] = made
 	replace := func(tuple *types.Tuple) *types.Tuple {
 		var vars []*types.Var
 		for v := range tuple.Variables() {
@@ -50,12 +60,13 @@ func (s *search) implement(iface types.Type, self *types.TypeParam, given bindin
 		}
 		return types.NewTuple(vars...)
 	}
-	for m := range iface.Underlying().(*types.Interface).Methods() {
+	for m := range key.iface.Underlying().(*types.Interface).Methods() {
 		receiver := types.NewParam(token.NoPos, nil, "a", made.named)
-		sig := types.NewSignatureType(receiver, nil, nil, replace(m.Signature().Params()), replace(m.Signature().Results()), false)
-		body := s.function(m.Name(), sig)
-		if body == nil {
-			s.standIns[iface] = nil
+		sig := types.NewSignatureType(receiver, nil, nil, replace(m.Signature().Params()), replace(m.Signature().Results()),
+			key.stub && m.Signature().Variadic())
+		body := write(m.Name(), sig)
+		if body == nil || !m.Exported() && m.Pkg() != s.pkg {
+			s.standIns[key] = nil
 			return nil
 		}
 		made.named.AddMethod(types.NewFunc(token.NoPos, s.pkg, m.Name(), sig))
@@ -124,13 +135,13 @@ func comparison(name string, result types.Type, a, b expr) expr {
 // declare adds a stand-in to the harness.
 func (w *writer) declare(s *standIn) {
 	name := s.named.Obj().Name()
-	text := fmt.Sprintf("// %s is an element with the methods that the package asks for.\ntype %[1]s int\n", name)
+	text := fmt.Sprintf("// %s has the methods that the package asks for.\ntype %[1]s int\n", name)
 	outer := w.locals
 	for i, body := range s.bodies {
 		// A method cannot see the test's own helpers, so it gets those that it needs.
 		w.locals = nil
-		head, rest, _ := strings.Cut(body(w), "{")
-		text += fmt.Sprintf("\nfunc (a %s) %s%s{%s%s\n", name, w.member(s.named.Method(i)), head, w.declarations(), rest)
+		head, rest, _ := strings.Cut(body(w), " {")
+		text += fmt.Sprintf("\nfunc (a %s) %s%s {%s%s\n", name, w.member(s.named.Method(i)), head, w.declarations(), rest)
 	}
 	w.locals = outer
 	w.types = append(w.types, text)

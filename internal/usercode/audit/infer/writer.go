@@ -19,6 +19,8 @@ type writer struct {
 	inside bool
 	// size is the constructor's size argument.
 	size string
+	// allMethods says that the harness of all methods is being written.
+	allMethods bool
 	// imports maps import paths to their names in the file.
 	imports map[string]string
 	locals  []local
@@ -33,7 +35,7 @@ type writer struct {
 type local struct{ name, value string }
 
 // reserved holds the names of the harness's own variables.
-var reserved = strings.Fields("a b c d env err n ok s spec t v")
+var reserved = strings.Fields("a b c d env err held n ok ran s spec t v")
 
 func newWriter(pkg *types.Package, standIns []*standIn, inside bool) *writer {
 	return &writer{pkg: pkg, inside: inside, imports: map[string]string{}, standIns: standIns}
