@@ -122,11 +122,11 @@ func (j *lineUpJudge) records(outcome serial.Outcome) (records []oracle.Record, 
 	all := j.safety.history
 	for i, r := range all {
 		r.Op = j.opOf(r).index
-		spurious := !r.Pending && j.ops[r.Op].Signature.Tries && r.Result.Failed() && overlaps(all, i)
+		r.Excused = !r.Pending && j.ops[r.Op].Signature.Tries && r.Result.Failed() && overlaps(all, i)
 		// Under a claim, a call that is stuck behind a dead or frozen one has to wait without it too.
 		absent := r.Pending && outcome == serial.Stuck && j.out.Claim != oracle.Blocking &&
 			!slices.ContainsFunc(j.out.threads, func(t *sched.Thread) bool { return t.ID == r.Thread })
-		if !spurious && !absent {
+		if !absent {
 			records, origins = append(records, r), append(origins, i)
 		}
 	}

@@ -15,9 +15,14 @@ const (
 	// mostOrders is how many orders one history gets. A history that needs more is
 	// not judged: if it is wrong, a shorter one will be too.
 	mostOrders = 256
-	// Of the orders that failed, sampledOrders are run under variants of their conditions.
-	sampledOrders, variants = 8, 8
+	// Before a type is accused, the search is made again under variants of its conditions.
+	variants = 24
 )
+
+// The moves of an order besides starting or resuming call i.
+const passTime = -1
+
+func leaveOut(i int) int { return passTime - 1 - i }
 
 // Outcome is what a concurrent run did, which some order of its calls has to do too.
 type Outcome uint8
@@ -34,7 +39,8 @@ const (
 	LeftGoroutines
 )
 
-// History is a concurrent run. The Op of a record indexes the subject's operations.
+// History is a concurrent run. The Op of a record indexes the subject's operations, and
+// one that is Excused may be left out.
 type History struct {
 	Conditions
 	Records []oracle.Record
@@ -64,20 +70,17 @@ func (r *Runner) LineUp(h History) (verdict Verdict, culprit int) {
 	if verdict = first.search(); verdict != Unreproducible {
 		return verdict, 0
 	}
-	patient, hasty := h, h
-	patient.Patient, hasty.Hasty = true, true
-	others := []*lineUp{{Runner: r, History: patient}, {Runner: r, History: hasty}}
-	if h.Outcome == Stuck && !first.allReturned {
-		// What a stuck call did before it began to wait may be what let the others return.
-		others = append(others, &lineUp{Runner: r, History: h, stuckEarly: true})
+	patient := &lineUp{Runner: r, History: h}
+	// What a stuck call did before it began to wait may be what let the others return.
+	patient.Patient, patient.stuckEarly = true, h.Outcome == Stuck && !first.allReturned
+	if verdict = patient.search(); verdict != Unreproducible {
+		return verdict, 0
 	}
-	for _, other := range others {
-		if verdict = other.search(); verdict != Unreproducible {
-			return verdict, 0
+	for i := range variants {
+		other := &lineUp{Runner: r, History: h}
+		if other.Conditions = h.Variant(i); other.search() != Unreproducible || h.Outcome == Answered && other.answers != first.answers {
+			return Varies, 0
 		}
-	}
-	if first.varies() {
-		return Varies, 0
 	}
 	return Unreproducible, first.culprit
 }
@@ -91,9 +94,10 @@ type lineUp struct {
 	// comes last, so that a call which should have woken it has had its effect.
 	stuckEarly bool
 
-	// path holds the choices of the current order, and tried those of the first few that failed.
-	path  []choice
-	tried [][]choice
+	// path holds the choices of the current order.
+	path []choice
+	// answers is a hash of all that the calls of all orders have returned.
+	answers uint64
 	// allReturned says that some order got every completed call to return, and unsure that some could not be compared.
 	allReturned, unsure bool
 	// culprit is where the order that got farthest went wrong.
@@ -105,7 +109,7 @@ type choice struct{ taken, of int }
 
 func (l *lineUp) search() Verdict {
 	for range mostOrders {
-		o := l.try(l.Conditions, l.path)
+		o := l.try(l.path)
 		if l.path = o.path; o.reproduced {
 			return Reproduced
 		}
@@ -122,9 +126,6 @@ func (l *lineUp) search() Verdict {
 
 func (l *lineUp) learn(o *order) {
 	l.allReturned, l.unsure = l.allReturned || o.missing() < 0, l.unsure || o.unlike
-	if len(l.tried) < sampledOrders {
-		l.tried = append(l.tried, slices.Clone(o.path))
-	}
 	if len(o.path) >= l.farthest {
 		l.farthest, l.culprit = len(o.path), o.culprit
 	}
@@ -136,19 +137,6 @@ func (l *lineUp) backtrack() bool {
 		if last := &l.path[len(l.path)-1]; last.taken+1 < last.of {
 			last.taken++
 			return true
-		}
-	}
-	return false
-}
-
-// varies reports whether the same calls in the same order can give other answers.
-func (l *lineUp) varies() bool {
-	for _, path := range l.tried {
-		usual := l.try(l.Conditions, path)
-		for i := range variants {
-			if other := l.try(l.Variant(i), path); !slices.Equal(other.answers, usual.answers) {
-				return true
-			}
 		}
 	}
 	return false
@@ -177,16 +165,17 @@ type order struct {
 	*lineUp
 	path    []choice
 	state   []progress
-	answers []oracle.Result
 	culprit int
+	// waited says that the latest move let time pass.
+	waited bool
 	// unlike says that it cannot be compared with the history, as when it panicked.
 	reproduced, unlike bool
 }
 
 // try follows a path, and then takes the likeliest move at each point.
-func (l *lineUp) try(c Conditions, path []choice) *order {
-	o := &order{lineUp: l, state: make([]progress, len(l.Records)), answers: make([]oracle.Result, len(l.Records))}
-	end := l.Run(c, func(s *Session) { o.reproduced = o.play(s, path) })
+func (l *lineUp) try(path []choice) *order {
+	o := &order{lineUp: l, state: make([]progress, len(l.Records))}
+	end := l.Run(l.Conditions, func(s *Session) { o.reproduced = o.play(s, path) })
 	if v := end.Violation; v != nil {
 		o.unlike = true
 		o.reproduced = l.Outcome == Panicked && v.Cause == sched.Panicked && v.Position == l.PanicAt
@@ -197,27 +186,21 @@ func (l *lineUp) try(c Conditions, path []choice) *order {
 }
 
 func (o *order) play(s *Session, path []choice) bool {
-	for waited := false; o.collect(s); {
+	for o.collect(s) {
 		moves := o.moves(s)
-		switch {
-		case len(moves) > 0:
-			next := choice{of: len(moves)}
-			if len(o.path) < len(path) {
-				next.taken = min(path[len(o.path)].taken, len(moves)-1)
-			}
-			if o.path, waited = append(o.path, next), false; !o.move(s, moves[next.taken]) {
-				return false
-			}
-		case o.Outcome == Answered && o.missing() < 0:
+		if o.Outcome == Answered && o.missing() < 0 {
 			return true
-		case !waited:
-			// A call may be waiting for nothing but a timeout, and a goroutine for its next tick.
-			s.PassTime()
-			// The history saw no such jump of the clock, so what follows may rightly differ.
-			waited, o.unlike = true, o.unlike || o.Outcome == Answered && o.anyReturned(s)
-		default:
+		}
+		if moves == nil {
 			o.culprit = max(o.missing(), 0)
 			return o.missing() < 0 && (o.Outcome == Stuck || o.Outcome == LeftGoroutines && s.Goroutines() > 0)
+		}
+		next := choice{of: len(moves)}
+		if len(o.path) < len(path) {
+			next.taken = min(path[len(o.path)].taken, len(moves)-1)
+		}
+		if o.path = append(o.path, next); !o.move(s, moves[next.taken]) {
+			return false
 		}
 	}
 	return false
@@ -260,10 +243,38 @@ func (o *order) moves(s *Session) (moves []int) {
 	slices.SortStableFunc(moves, func(a, b int) int {
 		return cmp.Or(cmp.Compare(o.state[b], o.state[a]), cmp.Compare(o.Records[a].Hint, o.Records[b].Hint))
 	})
+	for _, i := range moves {
+		if o.Records[i].Excused && o.state[i] == unstarted {
+			moves = append(moves, leaveOut(i))
+		}
+	}
+	// A call may be waiting for nothing but a timeout, and a goroutine for its next tick.
+	if !o.waited && (moves == nil || s.run.UsedTime() && o.anyParked(s)) {
+		moves = append(moves, passTime)
+	}
 	return moves
 }
 
+func (o *order) anyParked(s *Session) bool {
+	for i, r := range o.Records {
+		if o.state[i] == started && !s.Caller(r.Thread).Paused() {
+			return true
+		}
+	}
+	return false
+}
+
 func (o *order) move(s *Session, i int) bool {
+	if o.waited = i == passTime; o.waited {
+		s.PassTime()
+		// The history saw no such jump of the clock, so what follows may rightly differ.
+		o.unlike = o.unlike || o.Outcome == Answered && o.anyReturned(s)
+		return true
+	}
+	if i < passTime {
+		o.state[leaveOut(i)] = returned
+		return true
+	}
 	r := o.Records[i]
 	caller, call := s.Caller(r.Thread), workload.Call{Op: r.Op, Args: r.Args}
 	if o.culprit = i; o.state[i] == started {
@@ -281,7 +292,7 @@ func (o *order) collect(s *Session) bool {
 			continue
 		}
 		answer, agrees := o.compare(r, s.Caller(r.Thread).Answer)
-		if o.state[i], o.answers[i] = returned, answer; !agrees {
+		if o.state[i], o.answers = returned, rng.Mix(o.answers, rng.Hash(answer.String())); !agrees {
 			o.culprit = i
 			return false
 		}

@@ -133,6 +133,8 @@ type Finding struct {
 	Whole *Whole
 	// Readings says which of two readings was taken, and names the flag for the other.
 	Readings []string
+	// Unmodelled says why a model that was a mere guess was not taken.
+	Unmodelled string
 
 	// Shape indexes Plan.Shapes.
 	Shape int

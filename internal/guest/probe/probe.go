@@ -3,6 +3,7 @@ package probe
 import (
 	"fmt"
 	"maps"
+	"slices"
 
 	"github.com/chaos/chaos/internal/engine/exit"
 	"github.com/chaos/chaos/internal/engine/result"
@@ -34,7 +35,10 @@ func (p Prober) Find() (*Finding, error) {
 	}
 	found := modelled
 	if err != nil {
-		modelled, found = nil, &Finding{Readings: []string{"no model was taken: " + err.Error()}}
+		modelled, found = nil, &Finding{Unmodelled: "no model was taken: " + err.Error()}
+		if !p.Plan.Shapes[0].Methods[0].Guessed {
+			found.Readings, found.Unmodelled = []string{found.Unmodelled}, ""
+		}
 	} else if modelled == nil {
 		found = &Finding{}
 	}
@@ -55,7 +59,12 @@ func (p Prober) findModel() (*Finding, error) {
 			continue
 		}
 		other, otherErr := p.findShape(i)
-		if otherErr != nil || other.Script != nil && (err == nil || shapes[i].Constructor == shapes[0].Constructor) {
+		remade := shapes[i].Constructor != shapes[0].Constructor
+		if otherErr != nil && remade && slices.Equal(shapes[i].Models, shapes[0].Models) {
+			// Made with more care it is not sure to be wrong, so the plain constructor may be to blame.
+			found, err = nil, otherErr
+		}
+		if otherErr != nil || other.Script != nil && (err == nil || !remade) {
 			continue
 		}
 		if shapes[i].Unlikely && other.Script == nil {

@@ -40,7 +40,7 @@ func (p Prober) findProtocol(w *Whole) (best *Protocol) {
 		if row.sized != nil {
 			found.Capacity = p.capacity(w, found.Ops[0].Name)
 		}
-		sure := named != "" || !slices.ContainsFunc(found.Ops, func(op Op) bool {
+		sure := named != "" || p.Plan.Whole.IsLock && !slices.ContainsFunc(found.Ops, func(op Op) bool {
 			use := w.Uses[w.index(op.Name)]
 			return use.Acquires != "" && !(use.Plain && promises.MatchString(use.Word))
 		})

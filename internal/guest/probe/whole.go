@@ -25,6 +25,8 @@ type WholePlan struct {
 	Uses         []Use
 	// Model is the one that the user named, if that is recognised by its row.
 	Model string
+	// IsLock says that the type is named as a lock, or can do nothing else. Otherwise its Lock may only set a flag.
+	IsLock bool
 }
 
 // Constructor is a way to make the type.
@@ -40,6 +42,7 @@ type Use struct {
 	Stage subject.Stage
 	// Once is set for every teardown, until the probe has seen a second call return.
 	Closes, Once bool
+	NotAfter     []string
 	// Word is the method's name in lower case, or the operation that the user says it is.
 	Word string
 	// Handle says that it returns the number of a resource, and Plain that it takes nothing but a key and a context.
@@ -180,6 +183,8 @@ func (p Prober) tryEach(w *Whole) {
 			}
 		}
 		switch {
+		case use.Releases != "" && !uncontrolled(end) && p.Plan.Whole.IsLock && promises.MatchString(w.Uses[w.index(w.preludes(use)[0][0])].Word):
+			// A lock that cannot be unlocked is broken, and its model is to say so.
 		case !returned && (end.Violation != nil || use.Stage != subject.Shared):
 			w.Uncontrolled = w.Uncontrolled || uncontrolled(end)
 			w.LeaveOut(use.Name, ending(end))
@@ -248,6 +253,16 @@ func (w *Whole) LeaveOut(name, reason string) {
 	}
 }
 
+// AllVary stops the comparing of answers, and reports whether any were being compared.
+func (w *Whole) AllVary() (changed bool) {
+	for i := range w.Uses {
+		if use := &w.Uses[i]; !use.Inexact {
+			use.Inexact, w.Varying, changed = true, append(w.Varying, use.Name), true
+		}
+	}
+	return changed
+}
+
 // adopt takes over what the model has shown of adding and removing.
 func (w *Whole) adopt(modelled *Finding) {
 	if modelled == nil {
@@ -295,8 +310,13 @@ type answer struct {
 func (p Prober) answers(w *Whole, c serial.Conditions, seed int) (answers []answer, end serial.Ending) {
 	end = p.session(w, c, func(s *workload.Subject, session *serial.Session) {
 		random := rng.Source(seed)
+		// Every other script keeps to adding and looking up, so that a cache gets to evict.
+		uses := slices.DeleteFunc(slices.Clone(w.Uses), func(use Use) bool { return !use.Fills && use.Readback == oracle.NoReadback })
+		if seed%2 == 0 || len(uses) == 0 {
+			uses = w.Uses
+		}
 		for n := 1; n <= scriptCalls; n++ {
-			use, caller := rng.Pick(&random, w.Uses), session.Caller(1+random.Below(callers))
+			use, caller := rng.Pick(&random, uses), session.Caller(1+random.Below(callers))
 			call := s.CallOf(s.OpIndex(use.Name), n)
 			if key := 1 + random.Below(c.Env.Keys); call.Key != 0 {
 				call.Key = key
@@ -350,6 +370,16 @@ func (w *Whole) assignRoles(roles Roles) {
 	}
 }
 
+// Remaining returns those of some names that have not been left out.
+func (w *Whole) Remaining(names []string) (remaining []string) {
+	for _, name := range names {
+		if w.index(name) >= 0 {
+			remaining = append(remaining, name)
+		}
+	}
+	return remaining
+}
+
 // Signatures returns the operations of the type as its own specification.
 func (w *Whole) Signatures() (signatures []oracle.Signature) {
 	for _, use := range w.Uses {
@@ -364,6 +394,7 @@ func (w *Whole) Subject(harness *workload.Subject) subject.Spec[workload.Object]
 	for _, use := range w.Uses {
 		spec.Ops = append(spec.Ops, subject.Op[workload.Object]{
 			Name: use.Name, Do: harness.Ops[harness.OpIndex(use.Name)].Do, Stage: use.Stage, Closes: use.Closes, Once: use.Once,
+			NotAfter: w.Remaining(use.NotAfter),
 		})
 	}
 	return spec

@@ -14,16 +14,20 @@ import (
 )
 
 // auditMethods holds a type against itself. A method that reaches I/O only in some
-// schedule is left out, and the search starts again.
+// schedule is left out, and the search starts again. So it does, comparing no answers,
+// if it has both accused them and seen them vary on one thread.
 func auditMethods(whole *probe.Whole, all *workload.Subject) search {
 	return func(ctx context.Context, c explore.Case) (result.Case, error) {
 		for {
 			report, err := auditClaim(ctx, c)
-			name := uncontrolledCall(report)
-			if err != nil || name == "" || len(whole.Uses) <= 2 {
-				return withoutEmptyPass(report), err
+			switch name := uncontrolledCall(report); {
+			case err != nil:
+				return report, err
+			case name != "" && len(whole.Uses) > 2:
+				whole.LeaveOut(name, report.Reason)
+			case !accusesAnswers(report) || counted(report, harness.Varying) == 0 || !whole.AllVary():
+				return withoutEmptyPass(report), nil
 			}
-			whole.LeaveOut(name, report.Reason)
 			fewer, err := part{spec: whole.Subject(all)}.prepare(c)
 			if err != nil {
 				return report, nil //nolint:nilerr // too little is left to search, so the report stands
@@ -46,12 +50,20 @@ func uncontrolledCall(report result.Case) string {
 	return name
 }
 
+func accusesAnswers(report result.Case) bool {
+	return slices.ContainsFunc(failuresOf(&report), func(f *result.Failure) bool { return f.Kind == result.NotLinearizable })
+}
+
+func counted(report result.Case, name string) int {
+	if i := slices.IndexFunc(report.Counters, func(c result.Count) bool { return c.Name == name }); i >= 0 {
+		return int(report.Counters[i].Count)
+	}
+	return 0
+}
+
 // withoutEmptyPass withdraws a pass for which no schedule used the type properly.
 func withoutEmptyPass(report result.Case) result.Case {
-	misused := slices.ContainsFunc(report.Counters, func(c result.Count) bool {
-		return c.Name == harness.Misuse && c.Count == int64(report.Schedules)
-	})
-	if report.Verdict == oracle.Pass && misused {
+	if report.Verdict == oracle.Pass && report.Schedules > 0 && counted(report, harness.Misuse) == report.Schedules {
 		report.Verdict, report.Kind = oracle.Inconclusive, result.NoFailpoint
 		report.Reason = "panics or waits for ever in every schedule, as it does on one thread, so nothing was tested"
 	}

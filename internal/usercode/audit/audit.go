@@ -193,8 +193,8 @@ func (a *auditor) run(ctx context.Context, replay *result.Failure) (report resul
 		if err == nil && a.New != "" && found.Model == "" && found.Whole.Unmade {
 			err = exit.BadInputf("%s %s", a.target.Subject, found.Whole.Problem)
 		}
-		if slices.ContainsFunc(found.Whole.Uses, func(use probe.Use) bool { return use.Closes }) && found.NeedsItself() {
-			// The search against the model never closed the object, so what it left running says nothing.
+		if a.target.Drained || slices.ContainsFunc(found.Whole.Uses, func(use probe.Use) bool { return use.Closes }) {
+			// What was left running was never closed, or is the harness's own.
 			report.Notes = slices.DeleteFunc(report.Notes, func(note string) bool { return strings.HasPrefix(note, "Leaked goroutines") })
 		}
 		report.Notes = append(a.target.Notes(found), report.Notes...)

@@ -124,3 +124,12 @@ func NumGoroutine() (count int) {
 	}
 	return count
 }
+
+// Drain starts a goroutine that receives from a channel until it is closed. It is for an audit's harness, which is not rewritten.
+func Drain[T any](ch <-chan T) {
+	Go("go@drain", func() {
+		for open := true; open; {
+			_, open = <-Receive("receive@drain", ch)
+		}
+	})
+}

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/chaos/chaos/internal/usercode/instrument/rewrite"
 )
 
 // This file writes the calls of the harness of all methods.
@@ -251,7 +253,14 @@ func (c *callWriter) isHandle(t types.Type) bool {
 func (c *callWriter) readResults(results *types.Tuple) {
 	c.names = slices.Repeat([]string{"_"}, results.Len())
 	for i := range results.Len() {
-		c.names[i] = c.readResult(fmt.Sprint("r", i+1), results.At(i))
+		name, t := fmt.Sprint("r", i+1), results.At(i).Type()
+		c.names[i] = c.readResult(name, results.At(i))
+		if paths := outlets(t, c.Name); paths != nil && (namedOf(t) == nil || namedOf(t).Origin() != c.candidate.named) {
+			if c.names[i] == "_" {
+				c.names[i] = name
+			}
+			c.after = append(c.after, func(w *writer) string { return ifPresent(c.names[i], t, w.drain(c.names[i], paths)) })
+		}
 	}
 	if c.counts {
 		c.flags = append(c.flags, "ran")
@@ -338,4 +347,37 @@ func (c *callWriter) readAcquisition() {
 	if c.Handle = !isFunction(c.handle); c.Handle {
 		c.value = literal("c.Hand.Number(held)")
 	}
+}
+
+var inletName = regexp.MustCompile(`^(In|Input|Send|Sink)`)
+
+// outlets lists the selectors that lead from a value to the channels on which its user is meant to receive.
+func outlets(t types.Type, name string) (paths []string) {
+	if ch, ok := t.Underlying().(*types.Chan); ok {
+		if ch.Dir() == types.SendOnly || ch.Elem().String() == "struct{}" || ch.Dir() == types.SendRecv && inletName.MatchString(name) {
+			return nil
+		}
+		return []string{""}
+	}
+	if fields, ok := deref(t).Underlying().(*types.Struct); ok && !isStandardStruct(t) {
+		for field := range fields.Fields() {
+			if _, ok := field.Type().Underlying().(*types.Chan); ok && field.Exported() && outlets(field.Type(), field.Name()) != nil {
+				paths = append(paths, "."+field.Name())
+			}
+		}
+	}
+	return paths
+}
+
+// drain returns statements that start a goroutine to receive from each outlet, as the type's user would.
+func (w *writer) drain(value string, paths []string) string {
+	var statements []string
+	for _, path := range paths {
+		if w.unhooked {
+			statements = append(statements, fmt.Sprintf("%s.Drain(%s%s)", w.use(rewrite.HooksPath), value, path))
+		} else {
+			statements = append(statements, fmt.Sprintf("go func() {\nfor range %s%s {\n}\n}()", value, path))
+		}
+	}
+	return strings.Join(statements, "\n")
 }

@@ -21,7 +21,10 @@ var (
 	saysSafe = regexp.MustCompile(`(thread|go-? ?routine|concurren\w+)[- ]?safe|\bsafe(ly)?\b.*` + concurrently + `|(lock|wait)[- ]free`)
 	// saysEarly is how a method that configures is described, and saysLocked one whose caller has to lock.
 	saysEarly = regexp.MustCompile(`(must|should|can|may|has to)( only)? be (called|set|invoked|used|done)( only)?( once)?,? (before|prior|during (init|set|start)|at (init|start))` +
-		`|(not|never) be called after (the |any |it |starting|use)|call (it|this)( method| function)? before`)
+		`|(not|never)( safely)? be (called|modified|changed|set|specified)\b.*\b(after|once|while|already)\b|call (it|this)( method| function)? before`)
+	// saysOpen is how a method is described that must not follow a teardown, and saysAlone a teardown that nothing may overlap.
+	saysOpen   = regexp.MustCompile(`(not|never|n't|illegal|error|undefined)\b.*\b(after|once|concurrently with)\b.*\b(clos|stop|shut)`)
+	saysAlone  = regexp.MustCompile(`(no|not|never|n't)\b.*\b(be|call|use)\w*\b.*\b(after|once|afterwards)\b|(must|should)\b.*\b(after|until|once) (all|every)`)
 	saysLocked = regexp.MustCompile(`(must|should|has to|needs? to|assumes?|requires?|expects?)\b.*\b(hold|held|holding|locked)\b|with (the |a )?\S+ (is )?(held|locked)`)
 	fullStop   = regexp.MustCompile(`[.;!](\s|$)`)
 )
@@ -103,12 +106,15 @@ func (s *search) leavesLockingToCallers(c *candidate) bool {
 }
 
 // concurrent reports whether the type says that it is, or has the means to be. One that only
-// points to something concurrent, and writes its own fields, is a handle for one goroutine.
+// points to something concurrent is a handle for one goroutine, if another hands it out or it writes its own fields.
 func (s *search) concurrent(c *candidate) bool {
 	if safe, _ := s.documentedSafety(c); safe || holdsSync(c.named, false, nil) || types.IsInterface(c.named) && s.importsSync() {
 		return true
 	}
 	methods := methodsOf(c.named)
+	if c.makers == nil && s.isHandedOut(c) {
+		return false
+	}
 	if slices.ContainsFunc(methods, func(fn *types.Func) bool {
 		return s.anyIn(fn, func(n ast.Node) bool { return s.synchronises(n, s.receiverName(fn)) })
 	}) {
@@ -116,6 +122,15 @@ func (s *search) concurrent(c *candidate) bool {
 	}
 	return holdsSync(c.named, true, nil) && !slices.ContainsFunc(methods, func(fn *types.Func) bool {
 		return !configures(fn) && s.anyIn(fn, func(n ast.Node) bool { return assignsTo(n, s.receiverName(fn)) })
+	})
+}
+
+// isHandedOut reports whether a method of another type returns it.
+func (s *search) isHandedOut(c *candidate) bool {
+	return slices.ContainsFunc(s.candidates(), func(other *candidate) bool {
+		return other.named != c.named && slices.ContainsFunc(methodsOf(other.named), func(fn *types.Func) bool {
+			return madeByMethod(fn) != nil && madeByMethod(fn).Origin() == c.named
+		})
 	})
 }
 

@@ -29,7 +29,7 @@ func buildLine(goVersion string) string {
 // The operations of each shape return all that the methods do, for the probe to interpret.
 func (f *Found) Harness(goVersion string, targets []*Target) ([]byte, error) {
 	w := newWriter(f.pkg, f.standIns, true)
-	w.size = fmt.Sprintf("env.Options[%q]", probe.SizeOption)
+	w.size, w.unhooked = fmt.Sprintf("env.Options[%q]", probe.SizeOption), true
 	var offers string
 	for _, t := range targets {
 		if t.Problem == "" {
@@ -41,7 +41,10 @@ func (f *Found) Harness(goVersion string, targets []*Target) ([]byte, error) {
 }
 
 func (t *Target) offer(w *writer) string {
-	api, door := w.use(instrument.Module+"/subject"), w.use(instrument.AuditPath)
+	api, door := "", w.use(instrument.AuditPath)
+	if t.candidate.whole.uses != nil || t.candidate.shapes != nil {
+		api = w.use(instrument.Module + "/subject")
+	}
 	specs := "nil,\n"
 	if all := t.candidate.whole; all.uses != nil {
 		specs = fmt.Sprintf("%s.Bind(%s),\n", door, w.wholeSpec(api, all.constructors, "", all.plainOps(w, api)))

@@ -39,6 +39,8 @@ type Target struct {
 	Spurious string
 	// Problem says why the type cannot be audited, if it cannot. It reads like a failure's reason.
 	Problem string
+	// Drained says that the harness starts goroutines, to receive from the channels that the type hands out.
+	Drained bool
 
 	pkg       *types.Package
 	candidate *candidate
@@ -105,7 +107,7 @@ func Find(pkg *types.Package, files []*ast.File, request Request) (*Found, error
 }
 
 func (s *search) target(c *candidate) *Target {
-	t := &Target{Name: c.name, Subject: s.pkg.Name() + "." + c.name, pkg: s.pkg, candidate: c}
+	t := &Target{Name: c.name, Subject: s.pkg.Name() + "." + c.name, Drained: handsOutChannels(c), pkg: s.pkg, candidate: c}
 	if c.shapes == nil && c.whole.constructors == nil {
 		t.Problem = fmt.Sprintf("cannot be made: %v", c.problem)
 	}

@@ -44,7 +44,9 @@ func (t *Target) Notes(found *probe.Finding) (notes []string) {
 	if found.Model != "" {
 		notes = t.modelNotes(found)
 	}
-	notes = append(notes, found.Readings...)
+	if notes = append(notes, found.Readings...); found.Unmodelled != "" {
+		notes = append(notes, found.Unmodelled)
+	}
 	if found.Whole.Problem == "" {
 		notes = append(notes, t.wholeNotes(found)...)
 	} else if found.Model != "" {

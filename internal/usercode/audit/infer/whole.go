@@ -178,7 +178,20 @@ func (s *search) keepsToOneThread(c *candidate, fn *types.Func) bool {
 	chains := results.Len() == 1 && namedOf(results.At(0).Type()) != nil && namedOf(results.At(0).Type()).Origin() == c.named
 	comment := s.comment(fn)
 	return configures(fn) || strings.HasPrefix(fn.Name(), "With") && chains || named || unsafeName.MatchString(fn.Name()) ||
-		fn.Name() == "Init" || strings.HasPrefix(fn.Name(), "Unmarshal") || says(comment, saysUnsafe) || says(comment, saysEarly)
+		fn.Name() == "Init" || strings.HasPrefix(fn.Name(), "Unmarshal") || s.plugsIn(c, fn) ||
+		(says(comment, saysUnsafe) || says(comment, saysEarly)) && !says(comment, saysOpen)
+}
+
+// plugsIn reports whether a method does nothing but store a function or an interface, such as a
+// logger, in a type that makes no promise for all its methods. By custom that comes first.
+func (s *search) plugsIn(c *candidate, fn *types.Func) bool {
+	decl, params := s.declaration(fn), fn.Signature().Params()
+	if safe, _ := s.documentedSafety(c); safe || decl == nil || decl.Body == nil || params.Len() != 1 || len(decl.Body.List) == 0 {
+		return false
+	}
+	iface, isInterface := params.At(0).Type().Underlying().(*types.Interface)
+	return (isFunction(params.At(0).Type()) || isInterface && !iface.Empty()) && assignsTo(decl.Body.List[0], s.receiverName(fn)) &&
+		!s.anyIn(fn, func(n ast.Node) bool { _, ok := n.(*ast.CallExpr); return ok })
 }
 
 // closers has the names of teardowns, the most final first.
@@ -191,15 +204,17 @@ var closers = []*regexp.Regexp{
 func (s *search) findLifeCycle(c *candidate) {
 	all := &c.whole
 	judged := !all.constructors[0].contextual && !handsOutChannels(c)
+	var teardowns []string
 	for _, closer := range closers {
 		found := false
 		for _, u := range all.uses {
 			if u.fn == nil || u.Acquires+u.Releases != "" || !closer.MatchString(u.Word) || !takesOnlyContext(u.fn) {
 				continue
 			}
-			if u.Closes, u.Once, u.Inexact, found = judged, true, true, true; u.Stage == subject.First {
+			if u.Closes, u.Once, u.Inexact, found = judged, true, true, true; u.Stage == subject.First || says(s.comment(u.fn), saysAlone) {
 				u.Stage = subject.Last
 			}
+			teardowns = append(teardowns, u.Name)
 		}
 		judged = judged && !found
 	}
@@ -210,22 +225,18 @@ func (s *search) findLifeCycle(c *candidate) {
 		if spawns && u.fn != nil && strings.HasPrefix(u.Name, "Wait") && takesOnlyContext(u.fn) {
 			u.Stage = subject.Last
 		}
+		if u.fn != nil && !u.Once && u.Releases == "" && says(s.comment(u.fn), saysOpen) {
+			u.NotAfter = teardowns
+		}
 	}
 }
 
 // handsOutChannels reports whether the type's goroutines may be waiting for its user to receive.
 func handsOutChannels(c *candidate) bool {
-	carries := func(v *types.Var) bool {
-		ch, ok := v.Type().Underlying().(*types.Chan)
-		return ok && ch.Elem().String() != "struct{}"
-	}
-	if fields, ok := c.named.Underlying().(*types.Struct); ok {
-		if slices.ContainsFunc(slices.Collect(fields.Fields()), func(v *types.Var) bool { return v.Exported() && carries(v) }) {
-			return true
-		}
-	}
-	return slices.ContainsFunc(c.whole.uses, func(u *use) bool {
-		return u.fn != nil && slices.ContainsFunc(slices.Collect(u.fn.Signature().Results().Variables()), carries)
+	return outlets(c.named, "") != nil || slices.ContainsFunc(c.whole.uses, func(u *use) bool {
+		return u.fn != nil && slices.ContainsFunc(slices.Collect(u.fn.Signature().Results().Variables()), func(v *types.Var) bool {
+			return outlets(v.Type(), u.Name) != nil
+		})
 	})
 }
 
@@ -268,10 +279,14 @@ func (u *use) plain() bool {
 	return u.fn != nil && u.Stage == subject.Shared && u.Acquires+u.Releases == "" && !u.Once
 }
 
+var lockName = regexp.MustCompile(`(^|[^bBcC])(?i:lock)|(?i:mutex|latch)`)
+
 func (s *search) planWhole(c *candidate, spurious bool) (plan probe.WholePlan) {
 	if probe.Named(s.request.Model) {
 		plan.Model = s.request.Model
 	}
+	plan.IsLock = lockName.MatchString(c.name+" "+s.pkg.Name()) ||
+		!slices.ContainsFunc(c.whole.uses, func(u *use) bool { return u.Acquires+u.Releases == "" })
 	for _, made := range c.whole.constructors {
 		sizes := s.sizes(made, c.name, nil)
 		if sizes == nil {

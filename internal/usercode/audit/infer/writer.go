@@ -21,6 +21,8 @@ type writer struct {
 	size string
 	// allMethods says that the harness of all methods is being written.
 	allMethods bool
+	// unhooked says that the file will not be rewritten.
+	unhooked bool
 	// imports maps import paths to their names in the file.
 	imports map[string]string
 	locals  []local

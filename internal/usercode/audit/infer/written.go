@@ -144,7 +144,7 @@ func (w *testWriter) checkItself(whole *probe.Whole, threads bool) {
 	var ops []string
 	for _, use := range whole.Uses {
 		signatures += fmt.Sprintf("%s.Signature{%s},\n", w.models, w.signatureFields(use.Signature))
-		ops = append(ops, all.op(w.writer, w.api, use.Name, w.lifeFields(use)))
+		ops = append(ops, all.op(w.writer, w.api, use.Name, w.lifeFields(use, whole.Remaining(use.NotAfter))))
 	}
 	fields, options := w.heading("Itself(\n"+signatures+")", whole.Roles)
 	if !threads {
@@ -163,7 +163,10 @@ func (w *testWriter) signatureFields(s oracle.Signature) string {
 	return setFields(s) + ", Readback: " + w.models + "." + readback
 }
 
-func (w *testWriter) lifeFields(use probe.Use) (fields string) {
+func (w *testWriter) lifeFields(use probe.Use, notAfter []string) (fields string) {
+	if notAfter != nil {
+		fields = fmt.Sprintf(" NotAfter: %#v,", notAfter)
+	}
 	if stage := map[subject.Stage]string{subject.First: "First", subject.Last: "Last"}[use.Stage]; stage != "" {
 		fields += " Stage: " + w.api + "." + stage + ","
 	}

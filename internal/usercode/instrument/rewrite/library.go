@@ -145,6 +145,9 @@ var (
 		`(net|crypto/tls)\.((Dial|Listen|Lookup|Resolve)\w*|(\w*[Cc]onn|\w*Listener|Dialer|Resolver|ListenConfig)\.\w+)`,
 		`net/http\.((Client\.)?(Get|Head|Post\w*|Do)|(Server\.)?(ListenAndServe|Serve)(TLS)?|Transport\.RoundTrip)`,
 		`net/http/httptest\.New\w*Server`, `reflect\.(Select|Value\.(Send|Recv|TrySend|TryRecv|Close))`,
+		`net/(rpc(/jsonrpc)?|smtp|textproto)\.(Dial\w*|SendMail)`, `log/syslog\.(New\w*|Dial)`, `net/http\.(ServeFile\w*|Dir\.Open)`,
+		`net/http/httputil\.ReverseProxy\.ServeHTTP`, `crypto/tls\.LoadX509KeyPair`, `archive/zip\.OpenReader`, `debug/\w+\.Open`,
+		`(text|html)/template\.(Template\.)?Parse(Files|Glob)`, `runtime/debug\.WriteHeapDump`,
 		`runtime/pprof\.(Do|SetGoroutineLabels)`, `testing/synctest\.\w+`, `testing\.T\.(Run|Parallel)`,
 	)
 	excused = anyOf(
