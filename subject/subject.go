@@ -131,7 +131,7 @@ type Op[S any] struct {
 	// Stage says when the operation is called. By default the threads call it.
 	Stage Stage
 	// Closes marks a teardown. Each schedule ends with it, unless a thread has called
-	// it or its like, and a goroutine that outlives it is a leak.
+	// it or its like. A goroutine that outlives it is a leak, unless Reclaim.Garbage allows some.
 	Closes bool
 	// Once allows one call in a schedule, among all threads.
 	Once bool

@@ -22,7 +22,10 @@ func (d *driver) call(l *lane, c workload.Call) oracle.Result {
 	}
 	// Whether a call is allowed depends on how far the other threads have got.
 	l.Global = true
-	c, allowed := d.life.Begin(l.ID, c)
+	allowed := !d.Subject.Model.IsItself() || !d.life.Over(c.Op)
+	if allowed {
+		c, allowed = d.life.Begin(l.ID, c)
+	}
 	if !allowed {
 		l.Call++
 		return oracle.OK(false)
@@ -85,8 +88,14 @@ func (d *driver) close(l *lane, answer oracle.Result, excused bool) {
 	if d.Mode == Search {
 		d.tally.call(l)
 	}
-	l.op, l.record, l.level, l.contends = nil, -1, unjudged, false
+	l.op, l.record, l.level, l.contends, l.retriedAt = nil, -1, unjudged, false, 0
 	d.progress.progressed()
+}
+
+// retried reports whether what a thread keeps repeating is a call that gives up, and no loop of the subject's.
+func (x *execution) retried(t *sched.Thread) bool {
+	l := x.lane(t)
+	return l.retriedAt > 0 && l.Steps-l.retriedAt <= l.Lap
 }
 
 // retry repeats a call for as long as it fails spuriously, so that for progress
@@ -107,6 +116,9 @@ func (d *driver) retry(l *lane, args subject.Call, answer oracle.Result) (oracle
 		}
 		askedAt = d.safety.version
 		l.Step("retry", sched.Yield, nil)
+		if l.retriedAt = l.Steps; l.Tracing() {
+			l.Show(sched.Outcome{Text: "(the call gave up, and chaos makes it again)"})
+		}
 		answer = l.op.Do(d.object, args)
 	}
 	return answer, false

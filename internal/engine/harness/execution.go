@@ -135,7 +135,7 @@ func (x *execution) garbageSetting() oracle.Garbage {
 	if x.Garbage != "" {
 		return x.Garbage
 	}
-	if x.closed {
+	if x.closed && x.Subject.Reclaim.Garbage == "" {
 		return oracle.GarbageNone
 	}
 	return x.Subject.Reclaim.Garbage

@@ -44,6 +44,8 @@ type lane struct {
 	call workload.Call
 	// record is the call's index in the history, or -1, and traced that in the trace.
 	record, traced int
+	// retriedAt is the call's own step at which it was last made again after a spurious failure, or 0.
+	retriedAt int
 	gauge
 
 	// lostAt is the failpoint at which the thread died or walked away.

@@ -55,6 +55,8 @@ func (j *progressJudge) symptom(f Finding) string {
 		return j.subjectOf(f.threads, "starves", "starve") + " while the others keep working"
 	case f.Kind == result.Starvation:
 		return j.subjectOf(f.threads, "exceeds its ", "exceed their ") + limit + " while the others keep working"
+	case slices.ContainsFunc(f.threads, j.retried):
+		return j.subjectOf(f.threads, "gives", "give") + " up on every try"
 	case !slices.ContainsFunc(f.threads, func(t *sched.Thread) bool { return t.Laps == 0 && !t.Parked() }):
 		return j.subjectOf(f.threads, "spins", "spin") + " forever"
 	case f.Budgeted:

@@ -193,7 +193,7 @@ func (o *order) play(s *Session, path []choice) bool {
 		}
 		if moves == nil {
 			o.culprit = max(o.missing(), 0)
-			return o.missing() < 0 && (o.Outcome == Stuck || o.Outcome == LeftGoroutines && s.Goroutines() > 0)
+			return o.missing() < 0 && (o.Outcome == Stuck && o.anyParked(s) || o.Outcome == LeftGoroutines && s.Goroutines() > 0)
 		}
 		next := choice{of: len(moves)}
 		if len(o.path) < len(path) {

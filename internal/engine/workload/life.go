@@ -55,14 +55,15 @@ type Life struct {
 	hands   []Hand
 	// begun and running count the calls of each operation.
 	begun, running []int
-	closed         bool
+	// closed says that a teardown has begun, and over that one has returned.
+	closed, over bool
 	// numbers holds those of resources, by address.
 	numbers map[any]int
 }
 
 // Reset starts the life of a new object, which thread 0 and so many others call.
 func (l *Life) Reset(s *Subject, threads int) {
-	l.subject, l.closed, l.numbers = s, false, nil
+	l.subject, l.closed, l.over, l.numbers = s, false, false, nil
 	l.hands = slices.Grow(l.hands[:0], threads+1)[:threads+1]
 	for i := range l.hands {
 		l.hands[i] = Hand{life: l}
@@ -128,6 +129,7 @@ func (l *Life) End(thread int, c Call, answer oracle.Result) {
 		return
 	}
 	l.running[c.Op]--
+	l.over = l.over || l.subject.Ops[c.Op].Closes
 	if hand := l.Hand(thread); l.subject.Ops[c.Op].Signature.Acquires != "" && !answer.Failed() {
 		if hand.held, hand.holds = c, true; answer.Value() != 0 {
 			hand.held.Value = answer.Value()
@@ -145,6 +147,12 @@ func (l *Life) Release(thread int) (Call, bool) {
 
 // Closed reports whether a teardown has begun.
 func (l *Life) Closed() bool { return l.closed }
+
+// Over reports whether a teardown has returned, and the operation is one that uses the
+// object. Few types promise anything for such a call.
+func (l *Life) Over(index int) bool {
+	return l.over && l.subject.opens(index) && !l.subject.Ops[index].Closes
+}
 
 // Teardown lists the calls that end a schedule: one that closes, if none has, and the Last ones.
 func (l *Life) Teardown() (calls []Call) {

@@ -83,6 +83,8 @@ type Reading struct {
 	As    string
 	Flag  Flag
 	Value Value
+	// Last marks a method that is documented as inexact, which only reads the object back.
+	Last bool
 	// Doubtful marks a reading that is too unusual to adopt without saying so.
 	Doubtful bool
 }

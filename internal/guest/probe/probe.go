@@ -275,8 +275,12 @@ func (f *Finding) Subject(harness *workload.Subject) subject.Spec[workload.Objec
 	}
 	for _, op := range f.Ops {
 		do := harness.Ops[harness.OpIndex(op.Name)].Do
+		stage := subject.Shared
+		if op.Last {
+			stage = subject.Last
+		}
 		spec.Ops = append(spec.Ops, subject.Op[workload.Object]{
-			Name: op.Name, As: op.As,
+			Name: op.Name, As: op.As, Stage: stage,
 			Do: func(o workload.Object, c subject.Call) oracle.Result { return op.apply(do(o, c)) },
 		})
 	}

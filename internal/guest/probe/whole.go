@@ -27,6 +27,8 @@ type WholePlan struct {
 	Model string
 	// IsLock says that the type is named as a lock, or can do nothing else. Otherwise its Lock may only set a flag.
 	IsLock bool
+	// Lingers says that goroutines may rightly outlive a teardown.
+	Lingers bool
 }
 
 // Constructor is a way to make the type.
@@ -57,6 +59,7 @@ type Whole struct {
 	Constructor, Size int
 	Uses              []Use
 	Roles             []subject.Role
+	Lingers           bool
 	// LeftOut gives the reason for each method that proved unusable, and Varying lists
 	// those whose answers vary on one thread.
 	LeftOut map[string]string
@@ -101,7 +104,7 @@ func (p Prober) FindWhole(modelled *Finding) *Whole {
 func (p Prober) construct() (best *Whole) {
 	for i, c := range p.Plan.Whole.Constructors {
 		for _, size := range c.Sizes {
-			w := &Whole{Constructor: i, Size: size, Uses: slices.Clone(p.Plan.Whole.Uses), LeftOut: map[string]string{}}
+			w := &Whole{Constructor: i, Size: size, Uses: slices.Clone(p.Plan.Whole.Uses), LeftOut: map[string]string{}, Lingers: p.Plan.Whole.Lingers}
 			// One that registers itself with the standard library may work only once.
 			_, end := p.try(w, nil)
 			if end.Made {
@@ -391,6 +394,9 @@ func (w *Whole) Signatures() (signatures []oracle.Signature) {
 // Subject returns the harness of all methods as its own specification.
 func (w *Whole) Subject(harness *workload.Subject) subject.Spec[workload.Object] {
 	spec := subject.Spec[workload.Object]{New: harness.New, Model: oracle.Itself(w.Signatures()...), Roles: w.Roles, Options: w.options()}
+	if w.Lingers {
+		spec.Reclaim.Garbage = oracle.GarbageBounded
+	}
 	for _, use := range w.Uses {
 		spec.Ops = append(spec.Ops, subject.Op[workload.Object]{
 			Name: use.Name, Do: harness.Ops[harness.OpIndex(use.Name)].Do, Stage: use.Stage, Closes: use.Closes, Once: use.Once,

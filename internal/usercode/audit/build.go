@@ -4,7 +4,9 @@ import (
 	"context"
 	"fmt"
 	"path/filepath"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/chaos/chaos/internal/engine/exit"
@@ -28,12 +30,35 @@ func (s *survey) build(ctx context.Context, auditors []*auditor) []*auditor {
 func (s *survey) buildOrSplit(ctx context.Context, batch []*auditor) {
 	switch err := buildTogether(ctx, batch); {
 	case err == nil:
-	case len(batch) == 1 || ctx.Err() != nil:
-		s.complain(err)
+	case ctx.Err() != nil:
+	case len(batch) == 1:
+		if err := batch[0].buildLess(ctx, err); err != nil {
+			s.complain(err)
+		}
 	default:
 		s.buildOrSplit(ctx, batch[:len(batch)/2])
 		s.buildOrSplit(ctx, batch[len(batch)/2:])
 	}
+}
+
+var harnessError = regexp.MustCompile(regexp.QuoteMeta(harnessFile) + `:(\d+):\d+: (.*)`)
+
+// buildLess gives up the parts of a harness that the compiler complains of, until it builds or
+// nothing is left. That is a shortcoming of the audit's, and no fault of the package.
+func (a *auditor) buildLess(ctx context.Context, err error) error {
+	for err != nil {
+		complaint := harnessError.FindStringSubmatch(err.Error())
+		if complaint == nil {
+			return err
+		}
+		line, _ := strconv.Atoi(complaint[1])                                                // the pattern allows only digits
+		harness, _ := a.found.Harness(a.program.GoVersion(a.pkg), []*infer.Target{a.target}) // it has been written once
+		if !a.target.Retreat(harness, line, complaint[2]) {
+			return nil
+		}
+		err = buildTogether(ctx, []*auditor{a})
+	}
+	return nil
 }
 
 // batches groups the auditors whose packages one main package may import. It lies in the first one's folder.

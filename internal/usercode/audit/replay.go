@@ -33,8 +33,11 @@ func Replay(ctx context.Context, failure *result.Failure) (result.Case, error) {
 	if err != nil {
 		return result.Case{}, err
 	}
-	if err := buildTogether(ctx, []*auditor{a}); err != nil {
+	if err := a.buildLess(ctx, buildTogether(ctx, []*auditor{a})); err != nil {
 		return result.Case{}, err
+	}
+	if a.target.Problem != "" {
+		return result.Case{}, exit.BadInputf("%s %s", failure.Subject, a.target.Problem)
 	}
 	report, _, err := a.run(ctx, failure)
 	return report, err

@@ -327,7 +327,8 @@ func ifPresent(name string, t types.Type, statement string) string {
 
 // readAcquisition makes one flag of all that says whether the call acquired, and keeps its handle.
 func (c *callWriter) readAcquisition() {
-	if c.handle != nil && nilable(c.handle) {
+	// The token of a lock may well be nil.
+	if c.handle != nil && nilable(c.handle) && (c.Acquires == c.Name || c.flags == nil && verbOf(c.Word) == nil) {
 		c.flags = append(c.flags, "held != nil")
 	}
 	if c.flags != nil {

@@ -26,7 +26,10 @@ var (
 	saysOpen   = regexp.MustCompile(`(not|never|n't|illegal|error|undefined)\b.*\b(after|once|concurrently with)\b.*\b(clos|stop|shut)`)
 	saysAlone  = regexp.MustCompile(`(no|not|never|n't)\b.*\b(be|call|use)\w*\b.*\b(after|once|afterwards)\b|(must|should)\b.*\b(after|until|once) (all|every)`)
 	saysLocked = regexp.MustCompile(`(must|should|has to|needs? to|assumes?|requires?|expects?)\b.*\b(hold|held|holding|locked)\b|with (the |a )?\S+ (is )?(held|locked)`)
-	fullStop   = regexp.MustCompile(`[.;!](\s|$)`)
+	// saysInexact is how a result is described that need not be exact while others work.
+	saysInexact = regexp.MustCompile(`approximat|estimate|best[- ]effort|eventually consistent|(may|might|does|need) not (necessarily )?(include|reflect|correspond|be (exact|accurate))|not an? (atomic|consistent) snapshot`)
+	aboutRoles  = regexp.MustCompile(`consum|produc|readers|writers`)
+	fullStop    = regexp.MustCompile(`[.;!](\s|$)`)
 )
 
 func sentences(comment string) []string {
@@ -82,6 +85,7 @@ func (s *search) documentedSafety(c *candidate) (safe, unsafe bool) {
 			switch {
 			case !saysUnsafe.MatchString(lower):
 				safe = safe || saysSafe.MatchString(lower)
+			case aboutRoles.MatchString(lower) || rolesName.MatchString(strings.ToLower(c.name)):
 			case !slices.ContainsFunc(methodsOf(c.named), func(fn *types.Func) bool { return fn.Name() != c.name && mentions(sentence, fn.Name()) }):
 				unsafe = true
 			}
@@ -116,7 +120,7 @@ func (s *search) concurrent(c *candidate) bool {
 		return false
 	}
 	if slices.ContainsFunc(methods, func(fn *types.Func) bool {
-		return s.anyIn(fn, func(n ast.Node) bool { return s.synchronises(n, s.receiverName(fn)) })
+		return s.anyIn(fn, func(n ast.Node) bool { return calls(n, "Lock", "RLock") || s.synchronises(n, s.receiverName(fn)) })
 	}) {
 		return true
 	}
@@ -154,7 +158,7 @@ var standardRoots = strings.Fields("archive bufio bytes compress container conte
 	"sync syscall testing text time unicode unique unsafe weak")
 
 // holdsSync reports whether a lock, an atomic or a channel is part of the type. Unless it is
-// told to go far, it stops at a field that points to an exported type, which is a thing of its own.
+// told to go far, it stops at a field that points to another type, which is a thing of its own.
 func holdsSync(t types.Type, far bool, outer []*types.Named) bool {
 	if named, ok := types.Unalias(t).(*types.Named); ok {
 		if isStandard(named.Obj().Pkg()) || isSyncPackage(named.Obj().Pkg()) || slices.Contains(outer, named.Origin()) {
@@ -167,7 +171,7 @@ func holdsSync(t types.Type, far bool, outer []*types.Named) bool {
 		return true
 	case *types.Pointer:
 		named := namedOf(u)
-		apart := named != nil && named.Obj().Exported() && !isSyncPackage(named.Obj().Pkg())
+		apart := named != nil && !isSyncPackage(named.Obj().Pkg())
 		return (far || !apart) && holdsSync(u.Elem(), far, outer)
 	case *types.Struct:
 		return slices.ContainsFunc(slices.Collect(u.Fields()), func(field *types.Var) bool {

@@ -1,10 +1,12 @@
 package infer
 
 import (
+	"bytes"
 	"fmt"
 	"go/types"
 	"go/version"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -102,6 +104,9 @@ func (w *writer) op(api string, sh *shape, op probe.Op) string {
 	if op.As != "" {
 		as = fmt.Sprintf(" As: %q,", op.As)
 	}
+	if op.Last {
+		as += " Stage: " + api + ".Last,"
+	}
 	if m.key == nil && m.value == nil {
 		call = "_"
 	}
@@ -180,4 +185,40 @@ func (m *method) success(flag probe.Flag, vars []string) string {
 		return strings.NewReplacer("ok", "!ok", "==", "!=").Replace(strings.Join(conditions, " || "))
 	}
 	return strings.Join(conditions, " && ")
+}
+
+var harnessLandmark = regexp.MustCompile(`New: func|\{Name: "([^"]+)"`)
+
+// Retreat gives up the part of a type's harness that does not compile: one method of the
+// harness of all methods, or else all of that. It reports false if there is nothing left to give up.
+func (t *Target) Retreat(harness []byte, line int, complaint string) bool {
+	lines := bytes.SplitAfter(harness, []byte("\n"))
+	landmarks := harnessLandmark.FindAllSubmatch(bytes.Join(lines[:min(line, len(lines))], nil), -1)
+	all, reason := &t.candidate.whole, "its call does not compile: "+complaint
+	if all.uses == nil {
+		t.Problem = "cannot be called from a harness: " + complaint
+		return false
+	}
+	blamed := func(*use) bool { return true }
+	if len(landmarks) > 0 {
+		name := string(landmarks[len(landmarks)-1][1])
+		if i := slices.IndexFunc(all.uses, func(u *use) bool { return u.Name == name }); i >= 0 {
+			culprit := all.uses[i]
+			held := culprit.Acquires + culprit.Releases
+			blamed = func(u *use) bool { return u == culprit || held != "" && u.Acquires+u.Releases == held }
+		}
+	}
+	for _, u := range all.uses {
+		if blamed(u) {
+			all.leftOut[u.Name] = reason
+			t.Plan.Whole.Uses = slices.DeleteFunc(t.Plan.Whole.Uses, func(planned probe.Use) bool { return planned.Name == u.Name })
+		}
+	}
+	if all.uses = slices.DeleteFunc(all.uses, blamed); len(all.uses) == 0 {
+		all.uses = nil
+	}
+	if all.uses == nil && t.candidate.shapes == nil {
+		t.Problem = "cannot be called from a harness: " + complaint
+	}
+	return t.Problem == ""
 }

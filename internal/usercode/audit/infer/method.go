@@ -51,6 +51,7 @@ func (s *search) bind(fn *types.Func, f *family, v verb, lead *method) *method {
 		}
 		for _, reading := range m.readings(f, op) {
 			reading.Doubtful = reading.Doubtful || slices.Contains(v.doubtful, op)
+			reading.Last = f == counters && op == "read" && s.request.Methods[m.Name] == "" && s.request.Roles == "" && says(s.comment(fn), saysInexact)
 			m.Readings = append(m.Readings, reading)
 		}
 	}

@@ -110,7 +110,7 @@ func (t *Target) wholeNotes(found *probe.Finding) (notes []string) {
 	notes = append(notes, "its own specification"+madeBy)
 	groups := map[string][]string{}
 	for _, use := range whole.Uses {
-		how := treatment(use, slices.Contains(whole.Varying, use.Name))
+		how := treatment(use, whole.Lingers, slices.Contains(whole.Varying, use.Name))
 		groups[how] = append(groups[how], use.Name)
 	}
 	for _, how := range slices.Sorted(maps.Keys(groups)) {
@@ -119,12 +119,14 @@ func (t *Target) wholeNotes(found *probe.Finding) (notes []string) {
 	return append(notes, t.roleNotes(whole.Roles)...)
 }
 
-func treatment(use probe.Use, varies bool) string {
+func treatment(use probe.Use, lingers, varies bool) string {
 	switch {
 	case use.Stage == subject.First:
 		return "called only before the threads start"
 	case use.Stage == subject.Last:
 		return "called only after the threads end"
+	case use.Closes && lingers:
+		return "ends each schedule"
 	case use.Closes:
 		return "ends each schedule, and must leave no goroutine"
 	case varies:
@@ -154,6 +156,8 @@ var failures = map[string]string{
 func (m *method) convention(op probe.Op) string {
 	sign := "an error"
 	switch {
+	case op.Last:
+		return " (only once the threads have ended, since it need not be exact)"
 	case op.As == "put":
 		return " (waits when full)"
 	case op.As == "take":

@@ -63,7 +63,7 @@ func (s *search) standInFor(key standInKey, self *types.TypeParam, given binding
 	for m := range key.iface.Underlying().(*types.Interface).Methods() {
 		receiver := types.NewParam(token.NoPos, nil, "a", made.named)
 		sig := types.NewSignatureType(receiver, nil, nil, replace(m.Signature().Params()), replace(m.Signature().Results()),
-			key.stub && m.Signature().Variadic())
+			m.Signature().Variadic())
 		body := write(m.Name(), sig)
 		if body == nil || !m.Exported() && m.Pkg() != s.pkg {
 			s.standIns[key] = nil
@@ -111,7 +111,11 @@ func (s *search) function(name string, sig *types.Signature) expr {
 	return func(w *writer) string {
 		var params []string
 		for i, name := range names {
-			params = append(params, name+" "+w.typeName(sig.Params().At(i).Type()))
+			param := w.typeName(sig.Params().At(i).Type())
+			if sig.Variadic() && i == len(names)-1 {
+				param = "..." + strings.TrimPrefix(param, "[]")
+			}
+			params = append(params, name+" "+param)
 		}
 		if value == nil {
 			return "(" + strings.Join(params, ", ") + ") {}"

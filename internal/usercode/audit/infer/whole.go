@@ -21,6 +21,8 @@ type whole struct {
 	methods      []*types.Func
 	uses         []*use
 	leftOut      map[string]string
+	// lingers says that goroutines may rightly outlive a teardown: they end with a context, or are the harness's own.
+	lingers bool
 }
 
 // use is one operation of the harness of all methods.
@@ -159,7 +161,7 @@ func isFunction(t types.Type) bool {
 func (s *search) newUse(c *candidate, fn *types.Func) *use {
 	name := fn.Name()
 	u := &use{fn: fn}
-	u.Name, u.Word, u.Inexact = name, s.word(fn), hasWord(name, inexactWords) || sizeQuery.MatchString(name)
+	u.Name, u.Word, u.Inexact = name, s.word(fn), hasWord(name, inexactWords) || sizeQuery.MatchString(name) || says(s.comment(fn), saysInexact)
 	u.Reads = hasWord(name, readWords) || hasWord(name, takeWords) || sizeQuery.MatchString(name)
 	u.Tries = prompt.MatchString(name) || timeoutName.MatchString(name) && !strings.HasPrefix(name, "Wait")
 	if s.keepsToOneThread(c, fn) {
@@ -203,7 +205,8 @@ var closers = []*regexp.Regexp{
 // findLifeCycle marks the teardowns, and a Wait that ends the object's use.
 func (s *search) findLifeCycle(c *candidate) {
 	all := &c.whole
-	judged := !all.constructors[0].contextual && !handsOutChannels(c)
+	all.lingers = all.constructors[0].contextual || handsOutChannels(c)
+	final := true
 	var teardowns []string
 	for _, closer := range closers {
 		found := false
@@ -211,12 +214,12 @@ func (s *search) findLifeCycle(c *candidate) {
 			if u.fn == nil || u.Acquires+u.Releases != "" || !closer.MatchString(u.Word) || !takesOnlyContext(u.fn) {
 				continue
 			}
-			if u.Closes, u.Once, u.Inexact, found = judged, true, true, true; u.Stage == subject.First || says(s.comment(u.fn), saysAlone) {
+			if u.Closes, u.Once, u.Inexact, found = final, true, true, true; u.Stage == subject.First || says(s.comment(u.fn), saysAlone) {
 				u.Stage = subject.Last
 			}
 			teardowns = append(teardowns, u.Name)
 		}
-		judged = judged && !found
+		final = final && !found
 	}
 	spawns := slices.ContainsFunc(all.uses, func(u *use) bool {
 		return u.fn != nil && u.Stage == subject.Shared && (takesFunction(u.fn) || u.Name == "Done")
@@ -285,6 +288,7 @@ func (s *search) planWhole(c *candidate, spurious bool) (plan probe.WholePlan) {
 	if probe.Named(s.request.Model) {
 		plan.Model = s.request.Model
 	}
+	plan.Lingers = c.whole.lingers
 	plan.IsLock = lockName.MatchString(c.name+" "+s.pkg.Name()) ||
 		!slices.ContainsFunc(c.whole.uses, func(u *use) bool { return u.Acquires+u.Releases == "" })
 	for _, made := range c.whole.constructors {

@@ -147,6 +147,10 @@ func (w *testWriter) checkItself(whole *probe.Whole, threads bool) {
 		ops = append(ops, all.op(w.writer, w.api, use.Name, w.lifeFields(use, whole.Remaining(use.NotAfter))))
 	}
 	fields, options := w.heading("Itself(\n"+signatures+")", whole.Roles)
+	if whole.Lingers {
+		fields += fmt.Sprintf("Reclaim: %s.Reclaim[%s]{Garbage: %s.GarbageBounded},\n",
+			w.use(instrument.Module+"/subject"), w.typeName(all.constructors[0].subject()), w.models)
+	}
 	if !threads {
 		options += fmt.Sprintf(", %s.Threads(1)", w.api)
 	}
