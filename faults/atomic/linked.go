@@ -49,7 +49,7 @@ func (l *Linked[T]) LoadExclusive(label string) (T, Reservation[T]) {
 func (l *Linked[T]) reserve(t *sched.Thread, box *version[T]) (T, Reservation[T]) {
 	if t != nil {
 		if t.Tracing() {
-			t.Show(sched.Outcome{New: box.content()})
+			t.Show(sched.Outcome{New: box.content(), Token: box})
 		}
 		t.Atomic(unsafe.Sizeof(*l))
 	}

@@ -19,9 +19,19 @@ type Entry struct {
 
 // All lists the built-in subjects, family by family.
 var All = sync.OnceValue(func() []Entry {
-	return slices.Concat(cycles(), counters(), stacks(), exchangers(), queues(), sets(),
-		universals(), registers(), finalizers())
+	return slices.Concat(cycles(), labelled(false, counters(), stacks(), exchangers(), queues(), sets()),
+		labelled(true, universals()), labelled(false, registers()), finalizers())
 })
+
+// labelled marks families in which every shared access is a step. Threads have state of
+// their own if the caller says so, or if they keep lists of retired nodes.
+func labelled(threadState bool, families ...[]Entry) []Entry {
+	entries := slices.Concat(families...)
+	for _, entry := range entries {
+		entry.Labelled, entry.ThreadState = true, threadState || entry.Reclaim.Flush != nil
+	}
+	return entries
+}
 
 // Find returns the subject of that name.
 func Find(name string) (Entry, bool) {

@@ -21,8 +21,11 @@ func (d *director) Idle() {
 	}
 }
 
-func (d *director) Choose(_ *sched.Thread, n int) int {
+func (d *director) Choose(t *sched.Thread, n int) int {
 	choice := d.Strategy.Choose(n)
+	if d.Tracking != nil {
+		d.prints.Chose(t, choice)
+	}
 	if d.Mode >= Record {
 		d.out.Choices = append(d.out.Choices, choice)
 	}

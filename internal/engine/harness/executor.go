@@ -15,6 +15,7 @@ type Executor struct {
 	leaks    *leakJudge
 	lineUp   *lineUpJudge
 	judges   []judge
+	prints   fingerprinter
 }
 
 // New returns an executor. Close it after use.
@@ -58,12 +59,17 @@ func (x *Executor) execute(s *Schedule) *Outcome {
 	}
 	if x.recorder != nil {
 		settings.Observer = x.recorder
+	} else if s.Tracking != nil {
+		x.track(&settings)
 	}
 	x.driver.drive(settings)
 	x.conclude()
 	x.run.Unwind()
 	return &x.out
 }
+
+// Moment reads the clock of the history that is being made.
+func (x *Executor) Moment() int { return x.safety.moment }
 
 // conclude judges a schedule that has ended, while its threads still stand where they were.
 func (x *Executor) conclude() {

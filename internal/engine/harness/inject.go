@@ -132,8 +132,11 @@ func (in *injector) consider(l *lane, index int) {
 	if times == 0 && rule.Do == faults.Spurious {
 		times = spuriousTimes
 	}
-	if slices.Contains(in.ByChance, index) && (times == 0 || in.firings[index] < times) && in.dice.Chance(rule.Chance) {
-		if s := rule.Strike(index, l.ID); in.possible(l, s) {
+	if in.Enumerated {
+		times = max(rule.Times, 1)
+	}
+	if slices.Contains(in.ByChance, index) && (times == 0 || in.firings[index] < times) && (in.Enumerated || in.dice.Chance(rule.Chance)) {
+		if s := rule.Strike(index, l.ID); in.possible(l, s) && (!in.Enumerated || in.Strategy.Choose(2) == 1) {
 			in.firings[index]++
 			in.fire(l, s)
 		}

@@ -60,6 +60,8 @@ type Schedule struct {
 	Terms bool
 	// Enumerated makes each chance a choice of the strategy.
 	Enumerated bool
+	// Tracking, if set, gives the states fingerprints.
+	Tracking *Tracking
 	// Rehearsal keeps finalizers from running, to see whether they could have.
 	Rehearsal bool
 	// Milestone, if set, is told of each call of the setup as it returns.

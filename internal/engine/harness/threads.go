@@ -167,7 +167,7 @@ func (d *driver) finish(main *lane) {
 	d.rendezvous(main)
 	d.flush(main)
 	d.tearDown(main)
-	d.clockJumped = d.run.UsedTime() && d.run.Now() > int64(d.run.Steps)*d.Tick
+	d.clockJumped = d.run.UsedTime() && d.run.Elapsed() > int64(d.run.Steps)*d.Tick
 	d.progress.progressed()
 	if d.phase = settling; !d.hasGoroutines() {
 		d.run.Stop()

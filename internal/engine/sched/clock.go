@@ -86,6 +86,9 @@ func (r *Run) Now() int64 {
 	return r.clock.now
 }
 
+// Elapsed is Now for the tester, whose looking is no use of the time.
+func (r *Run) Elapsed() int64 { return r.clock.now }
+
 // Readings counts the calls of Now.
 func (r *Run) Readings() int { return r.clock.readings }
 

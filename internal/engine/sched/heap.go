@@ -40,6 +40,8 @@ type Node struct {
 	Stable bool
 	// Reached is for the director to mark the node with.
 	Reached bool
+	// number counts from 1.
+	number int32
 	// allocatedAt and releasedAt are event numbers.
 	allocatedAt, releasedAt int
 	// reborn is when the node was last reused, and formerLife holds the two events from before.
@@ -69,6 +71,7 @@ func (h *Heap) reset() { *h = Heap{Nodes: h.Nodes[:0], History: h.History[:0]} }
 // add lists a new node, in the record of an earlier schedule's if there is one.
 func (h *Heap) add(node Node) *Node {
 	last := len(h.Nodes)
+	node.number = int32(last + 1)
 	if h.Nodes = slices.Grow(h.Nodes, 1)[:last+1]; h.Nodes[last] == nil {
 		h.Nodes[last] = new(Node)
 	}
@@ -108,7 +111,7 @@ func (h *Heap) access(t *Thread) {
 	if n == nil || t.Kind == Retire || t.Kind == Free {
 		return
 	}
-	t.Managed = true
+	t.Node = n.number
 	t.remember(t.Addr)
 	if n.State == Freed && !n.Stable {
 		t.Fail(Violation{Cause: UseAfterFree, Events: []int{n.allocatedAt, n.releasedAt}})
@@ -143,7 +146,7 @@ func (t *Thread) Allocated(base unsafe.Pointer, size uintptr, stable bool) {
 	n.State, n.allocatedAt = Allocated, t.Run.Events
 	t.Seen = append(t.Seen, base)
 	t.Acquire(base)
-	t.changedHeap()
+	t.changedHeap(n)
 }
 
 // Released records that the thread's step moved the node at base on to state.
@@ -161,7 +164,7 @@ func (t *Thread) Released(base unsafe.Pointer, state NodeState) bool {
 		}
 		// Type-stable memory survives this, so the wrong answers behind it can still show.
 		t.record(v)
-		t.Heaped = true
+		t.Heaped, t.Node = true, n.number
 		return false
 	case n.State == Retired:
 		h.Garbage--
@@ -171,12 +174,12 @@ func (t *Thread) Released(base unsafe.Pointer, state NodeState) bool {
 	n.State, n.releasedAt = state, t.Run.Events
 	h.History = append(h.History, Level{t.Run.Steps, h.Garbage})
 	t.Release(base)
-	t.changedHeap()
+	t.changedHeap(n)
 	return true
 }
 
 // changedHeap does not count as the operation taking effect, so it leaves Effect alone.
-func (t *Thread) changedHeap() {
-	t.Heaped = true
+func (t *Thread) changedHeap(n *Node) {
+	t.Heaped, t.Node = true, n.number
 	t.Run.Disturb()
 }

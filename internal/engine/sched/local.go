@@ -24,3 +24,6 @@ func (l Local[T]) In(r *Run) *T {
 	}
 	return value
 }
+
+// Locals returns a pointer to each variable that the schedule has used, and nil for the others.
+func (r *Run) Locals() []any { return r.locals }

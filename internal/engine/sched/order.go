@@ -45,6 +45,9 @@ func (t *Thread) Plain(size uintptr, write bool) {
 	if write {
 		r.Disturb()
 	}
+	if r.Accessed != nil {
+		r.Accessed(t)
+	}
 	if r.Races {
 		t.failIf(r.races.Plain(t.access(write), t.Addr, size))
 	}

@@ -59,6 +59,8 @@ type Settings struct {
 	// Weight is 1 if the schedule counts towards the tallies, and 0 if not.
 	Weight   int64
 	Observer Observer
+	// Accessed, if set, is told of each plain access just before it is made.
+	Accessed func(t *Thread)
 }
 
 // Run executes one schedule after another, reusing its goroutines. It belongs
@@ -149,7 +151,7 @@ func (r *Run) Stopped() bool { return r.over }
 // Unwind frees the goroutines of unfinished threads for the next schedule. Their
 // deferred calls run now, and each ends at its first failpoint.
 func (r *Run) Unwind() {
-	r.Observer = nil
+	r.Observer, r.Accessed = nil, nil
 	for _, t := range r.Threads {
 		if t.inBody {
 			handOff(&r.driver, t)

@@ -34,6 +34,9 @@ type Tally struct{ Hits, Lost, Kills, Stalls int64 }
 // Name returns "<operation>.<label>".
 func (s *Site) Name() string { return s.name }
 
+// Hash returns a hash of that name.
+func (s *Site) Hash() uint64 { return s.hash }
+
 // Op collects the failpoints of one operation. It belongs to one Run.
 type Op struct {
 	Name  string

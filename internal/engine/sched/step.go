@@ -196,6 +196,8 @@ type Outcome struct {
 	// For a CAS, Old is the expected value.
 	Old, New any
 	Failed   bool
+	// Token is what else the step gave its thread, such as a reservation. No trace shows it.
+	Token any
 	// Text is shown in place of the values.
 	Text string
 }

@@ -92,11 +92,12 @@ type Footprint struct {
 	Wrote, Failed bool
 	// Called and Returned say that the step began or ended an operation.
 	Called, Returned bool
-	// Managed says that the step used a node of the managed heap, and Heaped that it
-	// allocated or released one.
-	Managed, Heaped bool
 	// Global marks a step that depends on every other.
 	Global bool
+	// Node numbers, from 1, the node of the managed heap that the step used. Heaped says
+	// that it allocated or released that.
+	Heaped bool
+	Node   int32
 }
 
 func newThread(r *Run, id int) *Thread {
@@ -192,6 +193,9 @@ func (t *Thread) Parked() bool { return t.Gate != nil && !t.Gate.Open() }
 
 // Random returns the next number of the thread's own seeded stream.
 func (t *Thread) Random() uint64 { return t.random.Uint64() }
+
+// RandomState stands for the numbers that Random has yet to return.
+func (t *Thread) RandomState() uint64 { return uint64(t.random) }
 
 // Choose returns a number below n. Unlike Random, it is a choice of the search:
 // an exhaustive one tries every answer.

@@ -42,6 +42,9 @@ type Traits struct {
 	SizedPaths bool
 	// LongLoops says that a loop may count to a million before it times out.
 	LongLoops bool
+	// Labelled says that every access to memory which threads share and change is a step.
+	// ThreadState says that threads also keep memory of their own from call to call.
+	Labelled, ThreadState bool
 }
 
 // UsersCode returns the traits of code that has been rewritten.

@@ -61,20 +61,47 @@ func BenchmarkW(b *testing.B) {
 	b.ReportMetric(median(ratios), "x-bare")
 }
 
-func BenchmarkExhaust(b *testing.B) {
-	c := explore.Case{Subject: builtIn(b, "queue/michael-scott"), Settings: config.Settings{
-		Strategy: config.Exhaustive, Program: [][]config.Call{{enqueue(1)}, {enqueue(2)}, {dequeue}},
+// exhaust reports the time that a program takes to exhaust, in schedules of the bare loop.
+func exhaust(b *testing.B, c explore.Case) result.Case {
+	b.Helper()
+	c.Settings.Strategy = config.Exhaustive
+	report := measure(b, c, oracle.Pass)
+	require.True(b, report.Exhausted)
+	seconds, _ := bareLoop(50_000)
+	b.ReportMetric(float64(report.Schedules), "schedules")
+	b.ReportMetric(report.Seconds, "seconds")
+	b.ReportMetric(report.Seconds/seconds*50_000, "bare-schedules")
+	return report
+}
+
+func threePairs(b *testing.B, workers int) explore.Case {
+	b.Helper()
+	return explore.Case{Subject: builtIn(b, "queue/michael-scott"), Workers: workers, Settings: config.Settings{
+		Program: [][]config.Call{{enqueue(1), dequeue}, {enqueue(2), dequeue}, {enqueue(3), dequeue}},
 	}}
-	var costs []float64
+}
+
+func BenchmarkExhaustQueue(b *testing.B) {
 	for b.Loop() {
-		report := measure(b, c, oracle.Pass)
-		require.True(b, report.Exhausted)
-		seconds, _ := bareLoop(10_000)
-		costs = append(costs, report.Seconds/seconds*10_000)
-		b.ReportMetric(float64(report.Schedules), "schedules")
-		b.ReportMetric(report.Seconds*1e3, "ms")
+		exhaust(b, threePairs(b, 0))
 	}
-	b.ReportMetric(median(costs), "bare-schedules")
+}
+
+func BenchmarkExhaustOnTwoWorkers(b *testing.B) {
+	for b.Loop() {
+		one, two := exhaust(b, threePairs(b, 1)), exhaust(b, threePairs(b, 2))
+		require.Equal(b, one.Digest, two.Digest)
+		b.ReportMetric(one.Seconds/two.Seconds, "x-one-worker")
+	}
+}
+
+func BenchmarkExhaustRegister(b *testing.B) {
+	write := func(value int) config.Call { return config.Call{Op: "write", Args: []int{value}} }
+	for b.Loop() {
+		exhaust(b, explore.Case{Subject: builtIn(b, "register/hazard"), Settings: config.Settings{
+			Options: map[string]int{"threshold": 2}, Program: append(each("read", "read"), []config.Call{write(1), write(2), write(3)}),
+		}})
+	}
 }
 
 func BenchmarkTwoWorkers(b *testing.B) {

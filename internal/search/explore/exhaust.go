@@ -2,6 +2,7 @@ package explore
 
 import (
 	"fmt"
+	"math"
 	"reflect"
 	"slices"
 
@@ -17,6 +18,9 @@ const (
 	// this many draws, or this many schedules. The latter also ends a search that spins.
 	exhaustedDraws     = 64
 	exhaustedSchedules = 100_000
+	// The search of states gets one more schedule for each of the reduction's with every
+	// shareStep of those, up to greatestShare. So a small program never needs it.
+	shareStep, greatestShare = 4096, 16
 	// spinningHits limits the moments of a fault in code that can pass failpoints for ever.
 	spinningHits = 24
 )
@@ -27,14 +31,21 @@ type exhaustion struct {
 	// slots holds a rule's index for each time that it may fire.
 	slots []int
 	cuts  []strategy.Cut
-	// plain turns the reduction off, and visit is told of every schedule. Tests set them.
-	plain bool
-	visit func(*harness.Outcome)
+	// states counts those of the programs that were covered by remembering them.
+	states int
+	// ordered says that each order of calls and returns needs a schedule of its own.
+	ordered bool
+	// rival is the search of states that takes turns with the reduction, if any.
+	rival *stateSearch
+
+	// Tests change the rest. Plain turns the reduction off, statesOnly leaves it out, and visit is told of every schedule.
+	stateSlots        int
+	plain, statesOnly bool
+	visit             func(*harness.Outcome)
 }
 
-func (e *exploration) exhaust(m *campaign) findings {
-	x := &exhaustion{sequence: e.newSequence()}
-	return x.run(m)
+func (e *exploration) newExhaustion() *exhaustion {
+	return &exhaustion{sequence: e.newSequence(), stateSlots: maxStateSlots}
 }
 
 func (x *exhaustion) run(m *campaign) findings {
@@ -62,11 +73,14 @@ func (x *exhaustion) run(m *campaign) findings {
 		x.cover(&a)
 	}
 	if x.failure == nil && x.exploration.program == nil {
-		x.notes = append(x.notes, fmt.Sprintf("The search covered %s drawn from the seed, of %s with %s each.",
+		x.note(fmt.Sprintf("The search covered %s drawn from the seed, of %s with %s each.",
 			result.Plural(len(programs), "program"), result.Plural(m.shape.Threads, "thread"), result.Plural(m.shape.Ops, "call")))
 	}
+	if x.failure == nil && x.states > 0 {
+		x.note(fmt.Sprintf("The search reached %s.", result.Plural(x.states, "distinct state")))
+	}
 	for _, cut := range x.cuts {
-		x.notes = append(x.notes, "Not exhaustive: "+string(cut)+".")
+		x.note("Not exhaustive: " + string(cut) + ".")
 	}
 	return findings{failure: x.failure, exhausted: x.failure == nil && !x.cutShort && x.cuts == nil && x.doubts == nil}
 }
@@ -91,9 +105,53 @@ func (x *exhaustion) cut(reasons ...strategy.Cut) {
 	}
 }
 
+// cover has two searches take turns, since neither is always the quicker. The reduction is
+// where threads seldom meet, and the search of states where they retry, spin or make many calls.
 func (x *exhaustion) cover(a *attempt) {
 	// The strategy sets spinners aside long before they doze.
 	a.tail, a.Fine, a.Enumerated, a.Patience = config.Random, false, true, strategy.AsideWithin
+	if x.rival = x.newStateSearch(a); x.rival == nil {
+		x.reduce(a)
+		return
+	}
+	cuts := x.cuts
+	if x.cuts = nil; !x.statesOnly {
+		x.reduce(a)
+	}
+	rival, outdone := x.rival, x.outdone(nil)
+	x.rival = nil
+	if outdone {
+		x.cuts = nil
+		rival.runUntil(math.MaxInt)
+	}
+	if x.cut(cuts...); rival.obstacle == "" {
+		rival.report()
+		return
+	}
+	if outdone {
+		x.reduce(a)
+	}
+	if x.cuts != nil || x.cutShort {
+		x.note("States were not remembered, because the subject " + rival.obstacle + ".")
+	}
+}
+
+// outdone reports whether the search of states has ended first, or is left as the only one that can be complete.
+func (x *exhaustion) outdone(cuts []strategy.Cut) bool {
+	return x.rival != nil && x.rival.obstacle == "" && (x.statesOnly || len(x.rival.frontier) == 0 || len(x.cuts)+len(cuts) > 0)
+}
+
+// takeTurns gives the search of states its share. Threads that forget nothing seldom come to the same state.
+func (x *exhaustion) takeTurns() {
+	if s := x.rival; s != nil && !x.exploration.Subject.ThreadState {
+		reduced := x.done - s.begunAt - s.schedules
+		s.runUntil(reduced * min(reduced/shareStep, greatestShare))
+	}
+}
+
+// reduce covers an attempt by partial-order reduction, once for each placement of its faults.
+func (x *exhaustion) reduce(whole *attempt) {
+	a := new(*whole)
 	x.place(a, 0)
 	if !x.finalizers {
 		return
@@ -117,7 +175,7 @@ func (x *exhaustion) place(a *attempt, slot int) (fired []harness.Strike) {
 	rule := x.Rules[x.slots[slot]]
 	for thread := max(rule.Thread, 1); thread <= a.Program.Threads() && (rule.Thread == 0 || thread == rule.Thread); thread++ {
 		strike := rule.Strike(x.slots[slot], thread)
-		for strike.Hit = max(rule.Hit, 1); !x.cutShort; strike.Hit++ {
+		for strike.Hit = max(rule.Hit, 1); !x.cutShort && !x.outdone(nil); strike.Hit++ {
 			struck := *a
 			struck.Strikes = append(slices.Clip(a.Strikes), strike)
 			more := x.place(&struck, slot+1)
@@ -149,11 +207,12 @@ func union(set, more []harness.Strike) []harness.Strike {
 
 // enumerate runs every schedule of an attempt.
 func (x *exhaustion) enumerate(a *attempt) (fired []harness.Strike) {
-	tree := &strategy.Exhaustive{Preemptions: -1, Plain: x.plain}
+	orders := x.newOrders(a)
+	tree := &strategy.Exhaustive{Preemptions: -1, Plain: x.plain, Unordered: orders != nil, Moment: x.Moment}
 	if bound := x.Settings.Preemptions; bound != nil {
 		tree.Preemptions = *bound
 	}
-	for more := true; more && x.mayGoOn(); {
+	for more := true; more && !x.outdone(tree.Cuts) && x.mayGoOn(); {
 		a.Strategy, a.Budget = tree, x.budget
 		out := x.executeAsIs(a, harness.Search)
 		for _, s := range a.Strikes {
@@ -164,6 +223,12 @@ func (x *exhaustion) enumerate(a *attempt) (fired []harness.Strike) {
 		if out.Timed {
 			x.cut("the code depends on the time, which passed at one rate only")
 		}
+		if orders != nil && out.Kind == "" && !out.GivenUp && !orders.allLegal(out.History, tree) {
+			// Only a schedule that really has that order can be shown.
+			x.add(a, out)
+			x.ordered = true
+			return x.enumerate(a)
+		}
 		if x.visit != nil {
 			x.visit(out)
 			out.Finding = harness.Finding{}
@@ -172,13 +237,16 @@ func (x *exhaustion) enumerate(a *attempt) (fired []harness.Strike) {
 		if suspect != nil && suspect.Kind != "" {
 			suspect.pin(x.executeAsIs(a, harness.Record))
 		}
-		if x.most == 0 && x.done >= exhaustedSchedules && (endless(x.cuts) || endless(tree.Cuts)) {
+		if x.most == 0 && !x.outdone(tree.Cuts) && x.done >= exhaustedSchedules && (endless(x.cuts) || endless(tree.Cuts)) {
 			x.most = x.done
 			x.cut("the search stopped early, since it could not have been complete; set schedules to go on")
 		}
 		// The tree reads the threads where they stand, so it goes before any other run.
 		if more = tree.Advance(); suspect != nil {
 			x.failure = x.verify(suspect)
+		}
+		if more {
+			x.takeTurns()
 		}
 	}
 	x.cut(tree.Cuts...)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"runtime"
 	"runtime/debug"
+	"slices"
 	"time"
 
 	"github.com/chaos/chaos/faults"
@@ -141,6 +142,12 @@ func (e *exploration) close() {
 func (e *exploration) nextSeed() uint64 {
 	e.searches++
 	return rng.Mix(rng.Mix(e.Seed, rng.Hash(e.Subject.Name)), e.searches)
+}
+
+func (e *exploration) note(text string) {
+	if !slices.Contains(e.notes, text) {
+		e.notes = append(e.notes, text)
+	}
 }
 
 func (e *exploration) name() string {

@@ -121,11 +121,13 @@ func outcomes(c Case, plain bool) (seen []string, schedules int, exhausted bool)
 	e := newExploration(context.Background(), c)
 	defer e.close()
 	set := map[string]bool{}
-	x := &exhaustion{sequence: e.newSequence(), plain: plain, visit: func(out *harness.Outcome) {
+	x := e.newExhaustion()
+	x.ordered = true
+	x.plain, x.visit = plain, func(out *harness.Outcome) {
 		if !out.GivenUp {
 			set[outcomeText(out)] = true
 		}
-	}}
+	}
 	found := x.run(e.campaign(e.claims()))
 	return slices.Sorted(maps.Keys(set)), x.done, found.exhausted
 }

@@ -48,7 +48,7 @@ func keep(index int, a *attempt, out *harness.Outcome) *execution {
 // pin fixes the turns, choices and faults of a recorded outcome, so that they no longer depend on a seed.
 func (s *execution) pin(out *harness.Outcome) {
 	s.turns, s.choices = slices.Clone(out.Turns), slices.Clone(out.Choices)
-	s.Strikes, s.ByChance, s.Terms, s.Enumerated = slices.Clone(out.Fired), nil, false, false
+	s.Strikes, s.ByChance, s.Terms, s.Enumerated, s.Tracking = slices.Clone(out.Fired), nil, false, false, nil
 	s.echo = s.Budgeted
 	for i := range s.Strikes {
 		s.Strikes[i].Rule = -1

@@ -1,6 +1,7 @@
 package explore
 
 import (
+	"errors"
 	"sync"
 	"sync/atomic"
 
@@ -40,18 +41,21 @@ func (e *exploration) scan(m *campaign, from, until int) *execution {
 	if s.suspect != nil || s.merged == until {
 		return s.suspect
 	}
-	errs := make([]error, e.workers())
+	e.onWorkers(e.workers(), func(r *runner) { s.work(r, until) })
+	return s.suspect
+}
+
+// onWorkers runs work side by side, on no more than so many workers.
+func (e *exploration) onWorkers(most int, work func(*runner)) {
+	errs := make([]error, min(e.workers(), most))
 	var workers sync.WaitGroup
 	for worker := range errs {
-		workers.Go(func() { errs[worker] = guard(func() { s.work(e.runner(1+worker), until) }) })
+		workers.Go(func() { errs[worker] = guard(func() { work(e.runner(1 + worker)) }) })
 	}
 	workers.Wait()
-	for _, err := range errs {
-		if err != nil {
-			panic(err)
-		}
+	if err := errors.Join(errs...); err != nil {
+		panic(err)
 	}
-	return s.suspect
 }
 
 func (s *scan) work(r *runner, until int) {

@@ -36,7 +36,7 @@ func (e *exploration) search(m *campaign) findings {
 	e.heavySteps = 0
 	switch m.strategy {
 	case config.Exhaustive:
-		return e.exhaust(m)
+		return e.newExhaustion().run(m)
 	case config.Sweep:
 		return findings{failure: e.sweep(m)}
 	}

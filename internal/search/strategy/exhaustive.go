@@ -3,6 +3,7 @@ package strategy
 import (
 	"math/bits"
 	"slices"
+	"sort"
 
 	"github.com/chaos/chaos/internal/engine/rng"
 	"github.com/chaos/chaos/internal/engine/sched"
@@ -59,6 +60,10 @@ type Exhaustive struct {
 	Preemptions int
 	// Plain turns the partial-order reduction off.
 	Plain bool
+	// Unordered takes schedules for one that differ only in the order of calls and returns,
+	// which the caller then gets from Precedes. Moment, if set, reads the history's clock for that.
+	Unordered bool
+	Moment    func() int
 	// Cuts lists why schedules were left out, if any were.
 	Cuts []Cut
 
@@ -128,6 +133,9 @@ func (e *Exhaustive) Pick(ready []*sched.Thread) *sched.Thread {
 	}
 	e.running = find(ready, n.thread)
 	n.begin(e.running, e.spinners.woken(n.thread))
+	if e.Moment != nil {
+		n.moment = e.Moment()
+	}
 	e.depth++
 	return e.running
 }
@@ -199,7 +207,7 @@ func (e *Exhaustive) extend(ready threadSet) bool {
 		parent := &e.path[e.depth-1]
 		previous = parent.thread
 		n.preemptions = parent.preemptions + e.cost(e.depth-1, previous)
-		n.asleep = parent.stillAsleep(n.asleep, e.run)
+		n.asleep = e.stillAsleep(parent, n.asleep)
 	}
 	awake := ready &^ n.sleeping()
 	if awake == 0 {
@@ -231,6 +239,18 @@ func (e *Exhaustive) cost(at, thread int) int {
 	return 0
 }
 
+// StepAt returns the number of the step that took the history's clock to a moment.
+func (e *Exhaustive) StepAt(moment int) int {
+	e.settle()
+	return sort.Search(e.depth, func(i int) bool { return e.path[i].moment >= moment }) - 1
+}
+
+// Precedes reports whether one step comes no later than another in every equivalent schedule.
+func (e *Exhaustive) Precedes(a, b int) bool { return a <= b && e.path[b].after(a, e.path[a].thread) }
+
+// Adrift reports whether the schedule was finished by chance, so that not all its steps have numbers.
+func (e *Exhaustive) Adrift() bool { return e.adrift || slices.Contains(e.Cuts, SpinLoop) }
+
 // Advance moves on to the next schedule, and reports whether there is one.
 func (e *Exhaustive) Advance() bool {
 	e.settle()
@@ -261,7 +281,7 @@ func (e *Exhaustive) nextThread(at int) bool {
 	n := &e.path[at]
 	// Sleep sets are unsound under a bound: the equivalent schedule may lie beyond it.
 	if !e.Plain && e.Preemptions < 0 {
-		n.asleep = append(n.asleep, sleeper{n.thread, n.ever})
+		n.asleep = append(n.asleep, sleeper{n.thread, reach{n.ever, n.node}})
 	}
 	for left := n.todo &^ n.tried &^ n.sleeping(); left != 0; left &^= only(left.first()) {
 		thread := left.first()

@@ -10,8 +10,9 @@ import (
 // (Abdulla, Aronis, Jonsson and Sagonas, 2014). Under a preemption bound it adds
 // the extra backtracking points of Coons, Musuvathi and McKinley (2013).
 //
-// It departs from them in one way. A step that begins a call depends on one that
-// ends another, since their order decides which histories are linearizable.
+// It departs from them in one way. The order of calls and returns decides which histories
+// are linearizable. So either a step that begins a call depends on one that ends another,
+// or the caller judges every such order that a schedule allows: see Exhaustive.Unordered.
 
 // effects is what a step did, apart from where.
 type effects uint8
@@ -20,13 +21,12 @@ const (
 	wrote effects = 1 << iota
 	called
 	returned
-	managed
 	heaped
 	global
 )
 
 func effectsOf(f sched.Footprint) (all effects) {
-	for effect, did := range [...]bool{f.Wrote, f.Called, f.Returned, f.Managed, f.Heaped, f.Global} {
+	for effect, did := range [...]bool{f.Wrote, f.Called, f.Returned, f.Heaped, f.Global} {
 		if did {
 			all |= 1 << effect
 		}
@@ -34,13 +34,17 @@ func effectsOf(f sched.Footprint) (all effects) {
 	return all
 }
 
-func conflict(a, b effects, sameWord bool) bool {
-	return (a|b)&global != 0 || sameWord && (a|b)&wrote != 0 ||
-		meets(a, b) || meets(b, a)
+// reach is what a step did, and to which node of the managed heap, if any.
+type reach struct {
+	did  effects
+	node int32
 }
 
-func meets(a, b effects) bool {
-	return a&called != 0 && b&returned != 0 || a&heaped != 0 && b&(heaped|managed) != 0
+func (e *Exhaustive) conflict(a, b reach, sameWord bool) bool {
+	both, either := a.did&b.did, a.did|b.did
+	return either&global != 0 || sameWord && either&wrote != 0 ||
+		both&heaped != 0 || either&heaped != 0 && a.node == b.node ||
+		!e.Unordered && (a.did&called != 0 && b.did&returned != 0 || b.did&called != 0 && a.did&returned != 0)
 }
 
 // event is a step of the current schedule.
@@ -49,8 +53,11 @@ type event struct {
 	site   *sched.Site
 	kind   sched.Kind
 	addr   unsafe.Pointer
-	// did is what the step did this time, and ever what it has done under any choices.
-	did, ever effects
+	// reach is what the step did this time, and ever what it has done under any choices.
+	reach
+	ever effects
+	// moment is the history's clock before the step.
+	moment int
 	// gated says that the thread may have had to wait for the step.
 	gated bool
 	// clock[t] is 1 + the last node of thread t that happens before the step.
@@ -58,7 +65,7 @@ type event struct {
 }
 
 func (v *event) begin(t *sched.Thread, waited bool) {
-	v.site, v.kind, v.addr, v.gated, v.did = t.Site, t.Kind, t.Addr, waited || t.Gate != nil, 0
+	v.site, v.kind, v.addr, v.gated, v.reach = t.Site, t.Kind, t.Addr, waited || t.Gate != nil, reach{}
 	// Only a lock is known to be opened by steps on its own address alone.
 	if waited || v.gated && t.Kind != sched.Lock {
 		v.did = global
@@ -75,7 +82,7 @@ func (v *event) merge(other []int32) {
 
 type sleeper struct {
 	thread int
-	does   effects
+	reach
 }
 
 func (n *node) sleeping() (set threadSet) {
@@ -86,9 +93,9 @@ func (n *node) sleeping() (set threadSet) {
 }
 
 // stillAsleep appends the sleepers that the node's step does not wake.
-func (n *node) stillAsleep(asleep []sleeper, run *sched.Run) []sleeper {
+func (e *Exhaustive) stillAsleep(n *node, asleep []sleeper) []sleeper {
 	for _, s := range n.asleep {
-		if !conflict(s.does, n.did, n.addr != nil && n.addr == run.Threads[s.thread].Addr) {
+		if !e.conflict(s.reach, n.reach, n.addr != nil && n.addr == e.run.Threads[s.thread].Addr) {
 			asleep = append(asleep, s)
 		}
 	}
@@ -104,7 +111,7 @@ func (e *Exhaustive) settle() {
 	if t := e.running; t != nil {
 		n := &e.path[at]
 		n.did |= effectsOf(t.Footprint) | e.spinners.settle(t)
-		n.ever |= n.did
+		n.ever, n.node = n.ever|n.did, t.Node
 		if n.did&returned != 0 {
 			e.contest = e.depth
 		}
@@ -149,7 +156,7 @@ func (e *Exhaustive) race(v *event, at int) {
 	e.races = e.races[:0]
 	for i := at - 1; i >= 0; i-- {
 		earlier := &e.path[i].event
-		if own.after(i, earlier.thread) || !conflict(earlier.did, v.did, v.addr != nil && v.addr == earlier.addr) {
+		if own.after(i, earlier.thread) || !e.conflict(earlier.reach, v.reach, v.addr != nil && v.addr == earlier.addr) {
 			continue
 		}
 		// A step that waited cannot overtake the one that let it through, so it
