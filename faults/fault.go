@@ -19,6 +19,10 @@ const (
 	Mutate Action = "mutate"
 	// Spurious makes a weak CAS or a store-conditional fail without cause.
 	Spurious Action = "spurious"
+	// Cancel cancels a context that an ordinary test has made.
+	Cancel Action = "cancel"
+	// Marker runs the body of a pingcap/failpoint marker that an ordinary test reaches.
+	Marker Action = "marker"
 )
 
 // Fault says what to inject, and where. With only Do set, it fires once per

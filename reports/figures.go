@@ -166,7 +166,9 @@ func witnessSentence(w result.Witness) string {
 
 // provenance says where a failure came from.
 func provenance(c *result.Case, f *result.Failure) (phrases []string) {
-	if f.Original.Ops > f.Ops || f.Original.Threads > f.Threads {
+	if f.Run != nil && f.Original.Switches > f.Switches {
+		phrases = append(phrases, fmt.Sprintf("shrunk from %s to %d", result.Plural(f.Original.Switches, "preemption"), f.Switches))
+	} else if f.Run == nil && (f.Original.Ops > f.Ops || f.Original.Threads > f.Threads) {
 		phrases = append(phrases, fmt.Sprintf("shrunk from %s, %s",
 			result.Plural(max(f.Original.Threads, 1), "thread"), result.Plural(f.Original.Ops, "operation")))
 	}

@@ -48,6 +48,10 @@ func (s status) good() bool { return s == passed || s == caught }
 func headline(c *result.Case) string {
 	who := cmp.Or(c.Name, c.Subject)
 	switch {
+	case c.Test && c.Verdict != oracle.Inconclusive:
+		return who + " " + finding(c)
+	case c.Test:
+		return who + " " + reason(c)
 	case !strings.Contains(who, c.Subject):
 		who += ": " + c.Subject
 	case who != c.Subject && c.Verdict != oracle.Inconclusive:
@@ -64,6 +68,8 @@ func finding(c *result.Case) string {
 	switch s := statusOf(c); {
 	case s == missed:
 		return fmt.Sprintf("shows no %s violation in %s", c.Expect, searched(c))
+	case s == passed && c.Failure != nil:
+		return held(c) + " " + searched(c) + ", but " + reason(c)
 	case s == passed:
 		return held(c) + " " + searched(c)
 	case s == failed && expectation(c) != oracle.Pass:
@@ -81,6 +87,8 @@ func reason(c *result.Case) string {
 
 func held(c *result.Case) string {
 	switch {
+	case c.Test:
+		return "passes in"
 	case c.Progress == noClass:
 		return "is safe, but keeps no progress claim, in"
 	case c.Progress != "":
@@ -130,6 +138,9 @@ func summary(r *Result) []string {
 		seconds += r.Cases[i].Seconds
 	}
 	var parts []string
+	if r.Survey && slices.ContainsFunc(r.Cases, func(c result.Case) bool { return c.Test }) {
+		parts, counts = tally(r), nil
+	}
 	for _, s := range []status{failed, missed, inconclusive, caught, passed} {
 		word := map[status]string{failed: "failed", passed: "passed", caught: "caught as expected"}[s]
 		if counts[s] > 0 {
@@ -152,6 +163,8 @@ func outcome(r *Result) string {
 		return "ok"
 	case slices.ContainsFunc(r.Cases, func(c result.Case) bool { return statusOf(&c) == failed || statusOf(&c) == missed }):
 		return string(failed)
+	case len(r.Problems) > 0:
+		return "ERROR"
 	}
 	return string(inconclusive)
 }

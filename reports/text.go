@@ -2,6 +2,7 @@ package reports
 
 import (
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/chaos/chaos/internal/engine/result"
@@ -31,9 +32,14 @@ const (
 // in one piece, is wider than 100 columns.
 func Text(w io.Writer, r *Result, o TextOptions) error {
 	p := printer{page: page{color: o.Color}, options: o}
-	for _, cases := range scenarios(r.Cases) {
-		p.scenario(cases)
+	if r.Survey && !o.Verbose {
+		p.survey(r)
+	} else {
+		for _, cases := range scenarios(r.Cases) {
+			p.scenario(cases)
+		}
 	}
+	p.problems(r.Problems)
 	p.blank()
 	p.notes(0, r.Notes)
 	if !o.Replay {
@@ -99,19 +105,20 @@ func (p *printer) report(c *result.Case) {
 		p.blank()
 		p.headline(c, s, 0)
 		p.story(c, c.Failure)
+		p.otherCauses(c)
 		p.blank()
 		if c.Progress != "" {
 			p.paragraph(storyIndent, normal, "measured class: "+c.Progress)
 		}
 		p.class(storyIndent, c)
-		p.notes(storyIndent, c.Notes)
+		p.notes(storyIndent, slices.Concat(c.Summary, c.Notes))
 		p.blank()
 		return
 	default:
 		p.headline(c, s, briefIndent)
 		p.brief(c, s)
 	}
-	p.notes(briefIndent, c.Notes)
+	p.notes(briefIndent, slices.Concat(c.Summary, c.Notes))
 }
 
 func (p *printer) headline(c *result.Case, s status, indent int) {
@@ -192,7 +199,9 @@ func (p *printer) witnesses(indent int, c *result.Case) {
 // story adds a failure in full.
 func (p *printer) story(c *result.Case, f *result.Failure) {
 	p.blank()
-	if t := f.Trace; t != nil {
+	if t := f.Trace; t != nil && t.Goroutines != nil {
+		p.goroutineTrace(t)
+	} else if t != nil {
 		p.trace(t)
 		p.blank()
 		p.list(traceIndent, f, false)

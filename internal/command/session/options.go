@@ -21,6 +21,12 @@ type Options struct {
 	Native bool
 }
 
+// Over returns the search that the flags ask for, on top of some other settings.
+func (o Options) Over(s config.Settings) config.Search {
+	s.Schedules, s.Threads, s.Ops, s.Strategy, s.Preemptions = o.Schedules, o.Threads, o.Ops, o.Strategy, o.Preemptions
+	return config.Search{Seed: &o.Seed, Workers: o.Workers, Settings: s}
+}
+
 // Apply lets the flags override a case, whose Subject may be nil.
 func (o Options) Apply(c *explore.Case) {
 	c.Seed, c.Workers = o.Seed, o.Workers
@@ -28,9 +34,7 @@ func (o Options) Apply(c *explore.Case) {
 	if c.Subject != nil {
 		mostThreads = c.Subject.MaxThreads()
 	}
-	c.Settings.Override(config.Settings{
-		Schedules: o.Schedules, Threads: o.Threads, Ops: o.Ops, Strategy: o.Strategy, Preemptions: o.Preemptions,
-	}, mostThreads)
+	c.Settings.Override(o.Over(config.Settings{}).Settings, mostThreads)
 }
 
 // flags spells the options that decide which failure is found, but for Case.

@@ -35,7 +35,7 @@ func (o Output) judge(res *result.Result) exit.Code {
 		return exit.Unexpected
 	case len(res.Problems) > 0:
 		return exit.Usage
-	case has(open) && !lenient || res.Survey && len(res.Cases) == 0:
+	case has(open) && !lenient || res.Survey && len(res.Cases) == 0 || res.Untested:
 		return exit.Inconclusive
 	}
 	return exit.OK
@@ -43,20 +43,17 @@ func (o Output) judge(res *result.Result) exit.Code {
 
 // Promote turns those of a case's remarks that FailOn names into violations.
 func (o Output) Promote(c *result.Case) {
-	causes := c.Causes
-	if causes == nil && c.Failure != nil {
-		causes = []result.Cause{{Failure: c.Failure}}
-	}
-	chosen := func(cause result.Cause) bool { return slices.Contains(o.FailOn, string(cause.Failure.Kind)) }
-	if !slices.ContainsFunc(causes, chosen) {
+	findings := c.Findings()
+	chosen := func(f *result.Failure) bool { return slices.Contains(o.FailOn, string(f.Kind)) }
+	if !slices.ContainsFunc(findings, chosen) {
 		return
 	}
 	c.Causes = nil
-	for _, cause := range causes {
-		if chosen(cause) {
-			cause.Failure.Verdict = failsAs[cause.Failure.Kind]
+	for _, f := range findings {
+		if chosen(f) {
+			f.Verdict = failsAs[f.Kind]
 		}
-		c.Add(cause.Failure)
+		c.Add(f)
 	}
 }
 

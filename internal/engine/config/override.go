@@ -2,6 +2,17 @@ package config
 
 import "cmp"
 
+// Search is all that a command, a flag or a variable can say about a search. It travels to workers as it is.
+type Search struct {
+	// Seed is nil, and the others are zero, where a case keeps its own.
+	Seed     *uint64
+	Workers  int
+	Settings Settings
+}
+
+// SeedOrDefault returns the seed of a case that has none of its own.
+func (s Search) SeedOrDefault() uint64 { return *cmp.Or(s.Seed, new(uint64(DefaultSeed))) }
+
 // Override applies what flags have given, as far as it is not zero. A spelled-out
 // program keeps its threads and calls, a subject's roles allow only so many threads,
 // and only an exhaustive search takes a bound on preemptions.

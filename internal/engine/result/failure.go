@@ -44,8 +44,10 @@ type Failure struct {
 	Native bool `json:"native,omitempty"`
 	// Plan is nil for a failure that can only be found again from its seed, such
 	// as a crash, or not at all, as in a native run.
-	Plan  *Plan  `json:"plan,omitempty"`
-	Trace *Trace `json:"trace,omitempty"`
+	Plan *Plan `json:"plan,omitempty"`
+	// Run takes its place for an ordinary test.
+	Run   *TestPlan `json:"run,omitempty"`
+	Trace *Trace    `json:"trace,omitempty"`
 }
 
 // Size measures a schedule. Ops includes the calls that prefill, not the drain.
@@ -60,7 +62,7 @@ type Origin struct {
 	// Dir is the folder that the package pattern is relative to.
 	Dir     string `json:"dir"`
 	Package string `json:"package"`
-	// Test names the test that called Check. It is empty for an audit.
+	// Test names the test that called Check, or was explored. It is empty for an audit.
 	Test string `json:"test,omitempty"`
 	// Flags are the audit's or the build's flags, by name.
 	Flags map[string]string `json:"flags,omitempty"`

@@ -1,7 +1,11 @@
 // Package result defines what a search reports, and the files that store it.
 package result
 
-import "github.com/chaos/chaos/oracle"
+import (
+	"slices"
+
+	"github.com/chaos/chaos/oracle"
+)
 
 // Format is the version of the result and failure files that this build writes.
 const Format = 1
@@ -19,6 +23,8 @@ type Result struct {
 	// Survey marks the result of a command that found its own tests or types. An
 	// inconclusive one among them fails nothing, provided that another passed.
 	Survey bool `json:"survey,omitempty"`
+	// Untested says that a fault was asked for, and fired in no case.
+	Untested bool `json:"untested,omitempty"`
 	// Problems are the user's to fix, such as a package that does not build.
 	Problems []string `json:"problems,omitempty"`
 }
@@ -42,6 +48,8 @@ type Case struct {
 	Seconds   float64 `json:"seconds"`
 	Exhausted bool    `json:"exhausted"`
 	Digest    string  `json:"digest"`
+	// Test marks an ordinary test, whose Name is that of its function and whose Subject is its package.
+	Test bool `json:"test,omitempty"`
 	// Native marks a run on real goroutines, which judges safety only and cannot replay.
 	Native bool `json:"native,omitempty"`
 	// Progress is the measured class: a claim, or "none".
@@ -91,6 +99,22 @@ func (c *Case) Add(f *Failure) {
 	}
 	c.Causes = append([]Cause{cause}, c.Causes...)
 	c.Fail(f)
+}
+
+// Findings returns the failure of each cause, or else the case's own.
+func (c *Case) Findings() (failures []*Failure) {
+	for _, cause := range c.Causes {
+		failures = append(failures, cause.Failure)
+	}
+	if failures == nil && c.Failure != nil {
+		return []*Failure{c.Failure}
+	}
+	return failures
+}
+
+// Violations returns the findings that are more than remarks.
+func (c *Case) Violations() []*Failure {
+	return slices.DeleteFunc(c.Findings(), func(f *Failure) bool { return !Violates(f.Verdict) })
 }
 
 // Violates reports whether a verdict is one of the three violations.
@@ -235,6 +259,8 @@ const (
 	Diverged Kind = "diverged"
 	// Differs means that a test fails in every schedule, and passes under go test.
 	Differs Kind = "differs"
+	// Setup means that init or TestMain failed, so that no test ran.
+	Setup Kind = "setup"
 	// Skipped means that there was nothing to search: a test skipped itself, or a type is not meant to be shared.
 	Skipped Kind = "skipped"
 )

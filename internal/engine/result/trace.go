@@ -4,8 +4,10 @@ package result
 type Trace struct {
 	// Threads names the lanes. Index 0 fills and drains the object.
 	Threads []string `json:"threads"`
-	Events  []Event  `json:"events"`
-	Calls   []Call   `json:"calls"`
+	// Goroutines describes them, in the trace of an ordinary test.
+	Goroutines []Goroutine `json:"goroutines,omitempty"`
+	Events     []Event     `json:"events"`
+	Calls      []Call      `json:"calls"`
 	// Conflict indexes the calls that cannot be ordered.
 	Conflict []int `json:"conflict,omitempty"`
 	// Loops lists the threads that end up repeating steps on unchanged memory.

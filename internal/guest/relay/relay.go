@@ -17,6 +17,8 @@ import (
 const (
 	// CommandVariable holds the path of the chaos command that built the tests.
 	CommandVariable = "CHAOS_COMMAND"
+	// ExploredVariable is set in a test binary whose ordinary tests are being explored.
+	ExploredVariable = "CHAOS_EXPLORED"
 	// Subcommand is the hidden command that answers a Request, for as long as its standard input is open.
 	Subcommand = "test-checks"
 )

@@ -51,13 +51,9 @@ type Audit struct {
 }
 
 // Overrides replace a case's own settings, as far as they are not zero.
-type Overrides struct {
-	Seed     *uint64
-	Workers  int
-	Settings config.Settings
-}
+type Overrides = config.Search
 
-func (o Overrides) apply(c *explore.Case) {
+func (o *Job) apply(c *explore.Case) {
 	if o.Seed != nil {
 		c.Seed = *o.Seed
 	}

@@ -5,8 +5,6 @@ import (
 	"context"
 	"debug/buildinfo"
 	"fmt"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -16,12 +14,10 @@ import (
 	"github.com/chaos/chaos/internal/guest/relay"
 	"github.com/chaos/chaos/internal/guest/worker"
 	"github.com/chaos/chaos/internal/usercode/instrument"
+	"github.com/chaos/chaos/internal/usercode/testsuite"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/reports"
 )
-
-// regressions is the folder of a package's saved failures.
-var regressions = filepath.Join("testdata", "chaos")
 
 // checker runs the checks of one test for that test itself.
 type checker struct {
@@ -128,24 +124,8 @@ func ownArgs(args []string) []string {
 }
 
 func (c checker) readRegressions() ([]*result.Failure, error) {
-	entries, err := os.ReadDir(filepath.Join(c.Dir, regressions))
-	if os.IsNotExist(err) {
-		return nil, nil
-	}
-	var saved []*result.Failure
-	for _, entry := range entries {
-		if filepath.Ext(entry.Name()) != ".json" {
-			continue
-		}
-		failure, err := store.ReadFailure(filepath.Join(c.Dir, regressions, entry.Name()))
-		if err != nil {
-			return nil, err
-		}
-		if failure.Origin != nil && failure.Origin.Test == c.Name {
-			saved = append(saved, failure)
-		}
-	}
-	return saved, err
+	saved, err := testsuite.Regressions(c.Dir)
+	return slices.DeleteFunc(saved, func(f *result.Failure) bool { return f.Run != nil || f.Origin == nil || f.Origin.Test != c.Name }), err
 }
 
 // tell writes an outcome as the test prints it.
@@ -177,12 +157,7 @@ func (c checker) save(failure *result.Failure) (err error) {
 	dir := c.out
 	switch {
 	case c.keep:
-		// It is checked in, so it holds no path of this machine. A replay writes the trace again.
-		kept, origin := *failure, *failure.Origin
-		origin.Dir, kept.Origin, kept.Trace = "", &origin, nil
-		err = store.SaveFailure(filepath.Join(c.Dir, regressions), &kept)
-		failure.File = kept.File
-		return err
+		return testsuite.SaveRegression(c.Dir, failure)
 	case dir == "":
 		if dir, err = instrument.CacheEntry("failure-" + failure.Digest); err != nil {
 			return err

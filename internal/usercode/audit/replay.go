@@ -15,6 +15,7 @@ import (
 	"github.com/chaos/chaos/internal/guest/probe"
 	"github.com/chaos/chaos/internal/guest/worker"
 	"github.com/chaos/chaos/internal/usercode/instrument"
+	"github.com/chaos/chaos/internal/usercode/testsuite"
 )
 
 // Replay runs a failure of an audit or a check again, on the code as it is now.
@@ -23,6 +24,9 @@ func Replay(ctx context.Context, failure *result.Failure) (result.Case, error) {
 	dir, err := findOrigin(ctx, failure)
 	if err != nil {
 		return result.Case{}, err
+	}
+	if failure.Run != nil {
+		return testsuite.Replay(ctx, dir, failure)
 	}
 	if origin.Test != "" {
 		return replayCheck(ctx, dir, failure)

@@ -3,6 +3,7 @@ package instrument
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -15,21 +16,28 @@ import (
 // Build links the instrumented main package with an import path, and returns the binary,
 // which lies in the cache.
 func (p *Program) Build(ctx context.Context, importPath string) (string, error) {
-	return p.link(ctx, "build", importPath)
+	return p.linkRewritten(ctx, "build", importPath)
 }
 
 // BuildTest is Build for the tests of one of the roots.
 func (p *Program) BuildTest(ctx context.Context, pkg *Package) (string, error) {
-	return p.link(ctx, "test", "-c", "-vet=off", pkg.Path())
+	return p.linkRewritten(ctx, "test", "-c", "-vet=off", pkg.Path())
 }
 
-func (p *Program) link(ctx context.Context, verb string, args ...string) (string, error) {
-	files := p.instrumented()
+func (p *Program) linkRewritten(ctx context.Context, verb string, args ...string) (string, error) {
+	binary, err := p.link(ctx, p.instrumented(), verb, args...)
+	if errors.As(err, new(refusal)) {
+		return "", cmp.Or(p.linkOriginal(ctx, err, verb, args), p.explain(ctx, err))
+	}
+	return binary, err
+}
+
+func (p *Program) link(ctx context.Context, files overlay, verb string, args ...string) (string, error) {
 	id, err := files.save(p.cache)
 	if err != nil {
 		return "", err
 	}
-	dir, err := p.cache.put("binary-"+digest(id, p.tool, p.space.env, p.request.Flags, p.tool.tags(), verb, args), nil)
+	dir, err := p.cache.put("binary-"+digest(id, p.Dir(), p.tool, p.space.env, p.request.Flags, p.tool.tags(), verb, args), nil)
 	if err != nil {
 		return "", err
 	}
@@ -45,7 +53,7 @@ func (p *Program) link(ctx context.Context, verb string, args ...string) (string
 	// ask for it, would be built from the files on disk and not from the overlay.
 	flags := []string{"-ldflags=-s -w " + p.tool.flag("ldflags"), "-cover=false", "-o", binary}
 	if _, err := p.run(ctx, files, verb, append(flags, args...)...); err != nil {
-		return "", cmp.Or(p.linkOriginal(ctx, err, verb, args), p.explain(ctx, err))
+		return "", err
 	}
 	return binary, nil
 }

@@ -72,7 +72,20 @@ func Provides(ctx context.Context, request Request, importPath string) bool {
 	return err == nil
 }
 
-func find(ctx context.Context, request Request) (_ *Program, err error) {
+// OwnFolder returns the folder of a package of the user's own.
+func OwnFolder(ctx context.Context, request Request, importPath string) (string, error) {
+	request.Patterns = []string{importPath}
+	p, err := find(ctx, request)
+	if err != nil {
+		return "", err
+	}
+	if pkg := p.Roots()[0]; pkg.Editable() {
+		return pkg.Dir, nil
+	}
+	return "", exit.BadInputf("%s is not a package of this module, so nothing can be written there", importPath)
+}
+
+func newProgram(ctx context.Context, request Request) (_ *Program, err error) {
 	if request.Dir, err = filepath.Abs(request.Dir); err != nil {
 		return nil, err
 	}
@@ -80,14 +93,20 @@ func find(ctx context.Context, request Request) (_ *Program, err error) {
 	if p.cache, err = openCache(); err != nil {
 		return nil, err
 	}
-	if p.tool, err = findToolchain(ctx, request); err != nil {
+	p.tool, err = findToolchain(ctx, request)
+	return p, err
+}
+
+func find(ctx context.Context, request Request) (*Program, error) {
+	p, err := newProgram(ctx, request)
+	if err != nil {
 		return nil, err
 	}
 	if err := p.list(ctx); err != nil {
 		return nil, err
 	}
 	if len(p.Roots()) == 0 {
-		return nil, exit.BadInputf("%s matches no package in %s", strings.Join(request.Patterns, " "), request.Dir)
+		return nil, exit.BadInputf("%s matches no package in %s", strings.Join(request.Patterns, " "), p.Dir())
 	}
 	return p, nil
 }

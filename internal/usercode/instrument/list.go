@@ -26,7 +26,7 @@ type Package struct {
 	GoFiles, CgoFiles              []string
 	Imports                        []string
 	Module                         *module
-	Error                          *struct{ Pos, Err string }
+	Error                          *listError
 
 	// instrumented says that the package is rewritten, and key identifies the result.
 	instrumented bool
@@ -34,6 +34,12 @@ type Package struct {
 	sources      [][]byte
 	syntax       []*ast.File
 	types        *types.Package
+}
+
+type listError struct{ Pos, Err string }
+
+func (e *listError) asInput() error {
+	return exit.BadInputf("%s", strings.TrimPrefix(e.Pos+": "+strings.TrimSpace(e.Err), ": "))
 }
 
 const listFields = "ImportPath,Name,Dir,ForTest,Standard,DepOnly,GoFiles,CgoFiles,Imports,Module,Error"
@@ -115,7 +121,7 @@ func (p *Program) reach(pkg *Package) error {
 	case pkg.instrumented || pkg.carried():
 		return nil
 	case pkg.Error != nil:
-		return exit.BadInputf("%s", strings.TrimPrefix(pkg.Error.Pos+": "+strings.TrimSpace(pkg.Error.Err), ": "))
+		return pkg.Error.asInput()
 	case pkg.Standard || pkg.Module != nil && slices.Contains(untouched, pkg.Module.Path):
 		return nil
 	}
@@ -148,6 +154,16 @@ func (p *Program) listFlags() ([]string, error) {
 	if p.tool.flag("mod") == "mod" {
 		flags = append(flags, "-mod=readonly")
 	}
+	edits := p.moduleEdits()
+	if len(edits) == 0 {
+		return flags, nil
+	}
+	file, err := edits.save(p.cache)
+	return append(flags, "-overlay="+file), err
+}
+
+// moduleEdits gives a folder in no module a go.mod, and takes chaos out of the others.
+func (p *Program) moduleEdits() overlay {
 	edits := overlay{}
 	if p.tool.GOMOD == os.DevNull && p.tool.GOWORK == "" {
 		edits.add(filepath.Join(p.tool.dir, "go.mod"), moduleFile(looseName(p.tool.dir), p.tool.version()))
@@ -157,11 +173,7 @@ func (p *Program) listFlags() ([]string, error) {
 			edits.add(path, text)
 		}
 	}
-	if len(edits) == 0 {
-		return flags, nil
-	}
-	file, err := edits.save(p.cache)
-	return append(flags, "-overlay="+file), err
+	return edits
 }
 
 var notInPath = regexp.MustCompile(`[^A-Za-z0-9]+`)

@@ -12,6 +12,8 @@ type overlay map[string]standIn
 type standIn struct {
 	path string
 	text []byte
+	// removed hides the file.
+	removed bool
 }
 
 func (o overlay) add(path string, text []byte) { o[path] = standIn{text: text} }
@@ -20,7 +22,7 @@ func (o overlay) add(path string, text []byte) { o[path] = standIn{text: text} }
 func (o overlay) save(c cache) (_ string, err error) {
 	replace := map[string]string{}
 	for path, file := range o {
-		if file.path == "" {
+		if file.path == "" && !file.removed {
 			if file.path, err = c.file(filepath.Base(path), file.text); err != nil {
 				return "", err
 			}

@@ -26,6 +26,8 @@ type toolchain struct {
 	dir, extraTags string
 	// flags holds GOFLAGS and then the request's flags, so that the last one counts.
 	flags []string
+	// env is added to the environment of every command.
+	env []string
 }
 
 func findToolchain(ctx context.Context, request Request) (*toolchain, error) {
@@ -86,7 +88,7 @@ func (t *toolchain) command(ctx context.Context, args ...string) *exec.Cmd {
 	}
 	cmd := exec.CommandContext(ctx, path, args...)
 	cmd.Dir = t.dir
-	cmd.Env = cmd.Environ()
+	cmd.Env = append(cmd.Environ(), t.env...)
 	return cmd
 }
 

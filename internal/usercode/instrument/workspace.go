@@ -25,6 +25,8 @@ type workspace struct {
 	env []string
 	// runtime identifies the runtime's source.
 	runtime string
+	// own says that there is none, and that the user's own module is built.
+	own bool
 }
 
 func (p *Program) assemble(ctx context.Context) (*workspace, error) {
@@ -157,10 +159,14 @@ func (p *Program) command(ctx context.Context, files overlay, verb string, args 
 	if err != nil {
 		return nil, err
 	}
+	modules := []string{"-mod=readonly", "-modfile="}
+	if p.space.own && p.tool.flag("mod") != "mod" {
+		modules = nil
+	}
 	cmd := p.tool.command(ctx, slices.Concat(
 		[]string{verb, "-trimpath=false", "-buildvcs=false"},
 		p.request.Flags,
-		[]string{p.tool.tags(), "-mod=readonly", "-modfile=", "-overlay=" + file},
+		[]string{p.tool.tags(), "-overlay=" + file}, modules,
 		args)...)
 	cmd.Env = append(cmd.Env, p.space.env...)
 	return cmd, nil

@@ -1,0 +1,172 @@
+package testsearch
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/guest/process"
+	"github.com/chaos/chaos/internal/usercode/goroot/wire"
+)
+
+// explain runs a schedule of about so many steps with its trace on, and writes a finding down as a
+// failure. It returns nil if the schedule does not show that finding.
+func (s *search) explain(in schedule, steps uint32, wanted finding) (*result.Failure, error) {
+	traced := in
+	traced.Record, traced.Trace, traced.TraceFrom = false, true, steps-min(steps, tracedSteps)
+	if len(wanted.blamed) > 0 && wanted.kind == result.DataRace {
+		traced.TraceFrom = min(traced.TraceFrom, wanted.blamed[0].Step-min(wanted.blamed[0].Step, tracedSteps))
+	}
+	o, f, err := s.shows(traced, wanted)
+	if f == nil || err != nil {
+		return nil, err
+	}
+	failure := &result.Failure{
+		Format: result.Format, Scenario: s.Origin.Package, Case: s.Origin.Test, Subject: s.Origin.Package, Origin: new(s.Origin),
+		Seed: s.Seed, Schedule: in.number, Verdict: f.kind.Verdict(), Kind: f.kind, Cause: f.cause, Digest: digestOf(o),
+		Size: sizeOf(o), Settings: s.Settings, Run: in.saved(o.Steps),
+	}
+	if o.death != nil {
+		failure.Reason = "crashes the process with " + strings.TrimPrefix(o.death.Words, "fatal error: ") + s.placeOf(o.death)
+		return failure, nil
+	}
+	n := newNarrator(s.judgement(o), *f)
+	failure.Reason, failure.Details = n.reason(), n.details()
+	failure.Trace = n.trace()
+	return failure, nil
+}
+
+func (b *Binary) placeOf(d *process.Death) string {
+	return process.Place(d.Stacks, func(_, file string) bool {
+		return strings.HasSuffix(file, "_test.go") || !strings.HasPrefix(file, b.Standard)
+	})
+}
+
+func (n *narrator) reason() string {
+	if n.kind == result.Timing {
+		return "relies on timing: it " + n.symptomatic() + " when " + n.lagStory()
+	}
+	if n.disturbed() && n.kind != result.DataRace {
+		return n.symptomatic() + ", when " + cmp.Or(n.faultStory(), n.lagStory())
+	}
+	return n.symptomatic()
+}
+
+func (n *narrator) symptomatic() string {
+	switch cmp.Or(n.symptom, n.kind) {
+	case result.DataRace:
+		return fmt.Sprintf("has a data race: %s races with %s", n.access(n.blamed[0]), n.access(n.blamed[1]))
+	case result.Panic:
+		return fmt.Sprintf("panics at %s: %s", n.at(n.blamed[0].Stack[0]).short(), firstLine(n.message))
+	case result.Crash:
+		return fmt.Sprintf("calls os.Exit(%s) at %s", n.message, n.at(n.blamed[0].Stack[0]).short())
+	case result.TestFailure:
+		return n.complaint()
+	case result.Deadlock, result.Livelock:
+		return n.standstillStory()
+	case result.GoroutineLeak:
+		return "leaks a goroutine: " + n.waitStory(n.blamed[0])
+	}
+	if r := n.blamed[0]; r.Flags&wire.Runnable != 0 {
+		return "leaves a goroutine running: " + n.who(r.Goroutine) + ", started at " + n.at(wire.Site(r.Value)).short()
+	}
+	return "leaves a goroutine idle: " + n.waitStory(n.blamed[0])
+}
+
+func (n *narrator) access(r wire.Record) string {
+	verb := map[wire.Op]string{wire.Read: "read", wire.Write: "write", wire.Load: "atomic load", wire.Store: "atomic write"}[r.Op]
+	return fmt.Sprintf("the %s at %s", verb, n.at(r.Stack[0]).short())
+}
+
+// complaint words a test's failure by what the test itself said at that line.
+func (n *narrator) complaint() string {
+	if len(n.blamed) == 0 {
+		return "fails"
+	}
+	stack := n.stack(n.blamed[0].Stack)
+	lines := ownLines(n.output)
+	for _, f := range stack {
+		at := slices.IndexFunc(lines, func(line string) bool { return strings.HasPrefix(line, f.short()+":") })
+		if at < 0 {
+			continue
+		}
+		said := strings.TrimSpace(strings.TrimPrefix(lines[at], f.short()+":"))
+		// Testify starts on a new line, with a table.
+		for i := at + 1; said == "" && i < len(lines); i++ {
+			if text, ok := strings.CutPrefix(strings.TrimSpace(lines[i]), "Error:"); ok {
+				said = strings.TrimSuffix(strings.TrimSpace(text), ":")
+			}
+		}
+		return strings.TrimSuffix(fmt.Sprintf("fails at %s: %.200s", f.short(), said), ": ")
+	}
+	return "fails at " + n.at(n.blamed[0].Stack[0]).short()
+}
+
+// lagStory says which sleep or timeout a busy machine has got ahead of.
+func (n *narrator) lagStory() string {
+	fired := slices.DeleteFunc(n.of(wire.Fired), func(r wire.Record) bool { return r.Flags&wire.ByLag == 0 || r.Stack[0] == 0 })
+	if len(fired) == 0 {
+		return "the machine holds it up for " + span(n.Lagged)
+	}
+	timer := fired[max(slices.IndexFunc(fired, func(r wire.Record) bool { return r.Flags&wire.InTest != 0 }), 0)]
+	what, f := "timeout", n.at(timer.Stack[0])
+	if timer.Flags&wire.Periodic != 0 {
+		what = "tick"
+	} else if strings.Contains(n.text(f), "Sleep(") {
+		what = "sleep"
+	}
+	return fmt.Sprintf("the %s %s at %s ends while another goroutine could still run", span(timer.Value), what, f.short())
+}
+
+func (n *narrator) faultStory() string {
+	for _, r := range n.of(wire.Acted) {
+		switch where := n.at(r.Stack[0]).short(); wire.Action(r.Other) {
+		case wire.Stall:
+			return "a goroutine stalls at " + where
+		case wire.Kill:
+			return "a goroutine dies at " + where
+		case wire.Cancel:
+			return "its context is cancelled"
+		case wire.Mark:
+			return "the marker at " + where + " fires"
+		default:
+		}
+	}
+	return ""
+}
+
+func span(nanoseconds int64) string {
+	d := time.Duration(nanoseconds)
+	if d >= time.Millisecond {
+		return d.Round(10 * time.Microsecond).String()
+	}
+	return d.Round(time.Microsecond).String()
+}
+
+// maxOutputLines is how much of a test's output stands under its trace.
+const maxOutputLines = 12
+
+func (n *narrator) details() (details []string) {
+	if n.Ending == wire.TimedOut {
+		details = append(details, "Timers go on firing, but the test has not ended after the 10 minutes that go test allows.")
+	}
+	if kind := cmp.Or(n.symptom, n.kind); kind == result.Deadlock || kind == result.GoroutineLeak {
+		details = append(details, n.missingWakers()...)
+	}
+	lines := ownLines(n.output)
+	if n.kind == result.Panic && strings.Contains(strings.TrimSpace(n.message), "\n") {
+		lines = strings.Split(n.message, "\n")
+	} else if !n.Failed && n.Ending != wire.Exited || len(lines) == 1 && n.kind == result.TestFailure && len(lines[0]) < 200 {
+		return details
+	}
+	if n.Ending == wire.Panicked {
+		lines = lines[:min(len(lines), maxOutputLines)]
+	}
+	if len(lines) > 0 {
+		details = append(details, "Output:\n"+strings.Join(lines[max(len(lines)-maxOutputLines, 0):], "\n"))
+	}
+	return details
+}

@@ -1,0 +1,164 @@
+package testsearch
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/usercode/goroot/wire"
+)
+
+// holders returns the locks that keep a goroutine waiting.
+func (n *narrator) holders(left wire.Record) []wire.Record {
+	return slices.DeleteFunc(n.of(wire.Holds), func(lock wire.Record) bool {
+		return left.Op != wire.Lock && left.Op != wire.RLock || lock.Address != left.Address
+	})
+}
+
+// blockers returns the goroutines for which one waits: those that hold its lock, and for a group,
+// those that were started right after an Add to it and have not ended.
+func (n *narrator) blockers(left wire.Record) (ids []uint32) {
+	for _, lock := range n.holders(left) {
+		ids = append(ids, lock.Goroutine)
+	}
+	if left.Op == wire.RLock {
+		// A writer that waits keeps new readers out.
+		for _, other := range n.of(wire.Left) {
+			if other.Op == wire.Lock && other.Address == left.Address && !slices.Contains(ids, other.Goroutine) {
+				return []uint32{other.Goroutine}
+			}
+		}
+	}
+	added, done := map[uint32]bool{}, map[uint32]bool{}
+	for _, r := range n.records {
+		switch {
+		case left.Op != wire.GroupWait:
+			return ids
+		case r.Kind == wire.Stepped && r.Address == left.Address:
+			added[r.Goroutine], done[r.Goroutine] = added[r.Goroutine] || r.Op == wire.GroupAdd, r.Op == wire.GroupDone
+		case r.Kind == wire.Started && added[r.Other] && r.Goroutine != left.Goroutine:
+			ids = append(ids, r.Goroutine)
+		}
+	}
+	return slices.DeleteFunc(ids, func(id uint32) bool { return done[id] })
+}
+
+// maxChain is how many waits a headline follows.
+const maxChain = 3
+
+// standstillStory follows who waits for whom, from the goroutine most to blame.
+func (n *narrator) standstillStory() string {
+	verdict := "deadlocks"
+	if n.Ending == wire.Spinning {
+		verdict = "livelocks"
+	}
+	if len(n.blamed) == 0 {
+		return verdict + " inside the standard library"
+	}
+	var chain []uint32
+	left := n.blamed[max(slices.IndexFunc(n.blamed, func(r wire.Record) bool { return r.Flags&wire.Inside == 0 && n.blockers(r) != nil }),
+		slices.IndexFunc(n.blamed, func(r wire.Record) bool { return r.Flags&wire.Inside == 0 }), 0)]
+	story := n.waitStory(left)
+	for blockers := n.blockers(left); len(blockers) > 0 && len(chain) < maxChain; blockers = n.blockers(left) {
+		chain = append(chain, left.Goroutine)
+		next := blockers[max(slices.IndexFunc(blockers, func(id uint32) bool { return n.goroutine(id).left != nil }), 0)]
+		switch g := n.goroutine(next); {
+		case next == left.Goroutine:
+			return fmt.Sprintf("%s: %s, which it has held since %s", verdict, story, n.heldSince(left, next))
+		case slices.Contains(chain, next):
+			return fmt.Sprintf("%s in a cycle: %s, for %s", verdict, story, n.label(next))
+		case g.left == nil && left.Op == wire.GroupWait:
+			return fmt.Sprintf("%s: %s, for %s, which ended without Done", verdict, story, n.who(next))
+		case g.left == nil:
+			return fmt.Sprintf("%s: %s, which %s took at %s and never released", verdict, story, n.who(next), n.heldSince(left, next))
+		default:
+			left = *g.left
+			story += ", for " + strings.Replace(n.waitStory(left), ") ", "), which ", 1)
+		}
+	}
+	return verdict + ": " + story
+}
+
+func (n *narrator) heldSince(left wire.Record, holder uint32) string {
+	for _, lock := range n.holders(left) {
+		if lock.Goroutine == holder {
+			return n.at(lock.Stack[0]).short()
+		}
+	}
+	return frame{}.short()
+}
+
+// missingWakers says, of the goroutines that wait on a channel or a condition, who was last on its other side.
+func (n *narrator) missingWakers() (sentences []string) {
+	for _, id := range slices.Clone(n.cast) {
+		left := n.goroutine(id).left
+		if left == nil || left.Address == 0 || !slices.Contains([]wire.Op{wire.Send, wire.Receive, wire.CondWait}, left.Op) ||
+			left.Flags&wire.Inside != 0 || len(sentences) == maxChain {
+			continue
+		}
+		if sentence := n.missingWaker(*left); !slices.Contains(sentences, sentence) {
+			sentences = append(sentences, sentence)
+		}
+	}
+	return sentences
+}
+
+func (n *narrator) missingWaker(left wire.Record) string {
+	name := n.object(left)
+	for _, r := range slices.Backward(n.records) {
+		uses := r.Kind == wire.Stepped && r.Op != left.Op || r.Kind == wire.Resulted && r.Value == 1 || r.Kind == wire.Made
+		if !uses || r.Address != left.Address || r.Goroutine == left.Goroutine {
+			continue
+		}
+		verb := "last used"
+		if r.Kind == wire.Made {
+			verb = "made"
+		}
+		return fmt.Sprintf("%s %s %s, at %s, and %s.", n.who(r.Goroutine), verb, name, n.at(r.Stack[0]).short(), n.fate(r.Goroutine))
+	}
+	return fmt.Sprintf("No other goroutine got as far as using %s.", name)
+}
+
+func (n *narrator) fate(id uint32) string {
+	switch g := n.goroutine(id); {
+	case g.left != nil:
+		return "now " + n.state(*g.left) + " at " + n.at(g.left.Stack[0]).short()
+	case g.latest != nil:
+		return "has ended; its last step was at " + n.at(g.latest.Stack[0]).short()
+	}
+	return "has ended"
+}
+
+// describe lists the cast, with where each one stands at the end.
+func (n *narrator) describe(t *result.Trace) {
+	const maxFrames = 4
+	for number := 0; number < len(n.cast); number++ {
+		id := n.cast[number]
+		g := n.goroutine(id)
+		described := result.Goroutine{Function: n.function(id)}
+		if origin := n.at(wire.Site(g.started.Value)); origin.name() != "TestMain" || g.started.Flags&wire.Tester == 0 {
+			described.Started = n.position(t, origin)
+		}
+		last := g.left
+		if at := slices.IndexFunc(n.blamed, func(r wire.Record) bool { return r.Goroutine == id }); at >= 0 {
+			last = &n.blamed[at]
+		}
+		if last != nil {
+			for _, f := range n.stack(last.Stack) {
+				if len(described.Stack) < maxFrames {
+					described.Stack = append(described.Stack, result.Frame{Function: f.name(), Position: n.position(t, f)})
+				}
+			}
+		}
+		if last != nil && last.Kind == wire.Left {
+			described.Waits = n.state(*last)
+			for _, blocker := range n.blockers(*last) {
+				if slices.Contains(n.cast, blocker) {
+					described.For = append(described.For, n.number(blocker))
+				}
+			}
+		}
+		t.Threads, t.Goroutines = append(t.Threads, n.label(id)), append(t.Goroutines, described)
+	}
+}
