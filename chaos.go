@@ -49,6 +49,10 @@ const (
 	Kill = faults.Kill
 	// Mutate lets an Adversary edit shared memory.
 	Mutate = faults.Mutate
+	// Cancel cancels a context that an explored test has made.
+	Cancel = faults.Cancel
+	// Marker runs the body of a pingcap/failpoint marker that an explored test reaches.
+	Marker = faults.Marker
 )
 
 // When an Op is called, if not by the threads.
@@ -65,7 +69,11 @@ const (
 // The spec's functions run in another process: see the package comment.
 func Check[S any](t testing.TB, spec Spec[S], options ...Option) {
 	t.Helper()
+	if explored {
+		t.Skip("it calls chaos.Check, which chaos test runs")
+	}
 	if worker.Current != nil {
+		watchTest(t, &spec)
 		spec.Name = cmp.Or(spec.Name, typeName(reflect.TypeFor[S]()))
 		bound, err := workload.Bind(spec)
 		c := explore.Case{Subject: bound, Seed: config.DefaultSeed, Expect: oracle.Pass}
@@ -73,9 +81,15 @@ func Check[S any](t testing.TB, spec Spec[S], options ...Option) {
 			err = configure(&c, options)
 		}
 		worker.Current.Check(t.Name(), spec.Name, c, err)
-	} else if outcome := nextOutcome(t); outcome.Failed {
-		t.Errorf("\n%s", outcome.Text)
 	} else {
+		tell(t, nextOutcome(t, relay.Request{}))
+	}
+}
+
+func tell(t testing.TB, outcome relay.Outcome) {
+	if t.Helper(); outcome.Failed {
+		t.Errorf("\n%s", outcome.Text)
+	} else if outcome.Text != "" {
 		t.Logf("\n%s", outcome.Text)
 	}
 }
@@ -111,6 +125,11 @@ var startDir, _ = os.Getwd()
 // replies holds, by the name of a running test, the outcomes that it has not taken yet.
 var replies sync.Map
 
+type replyKey struct {
+	test     string
+	explores bool
+}
+
 type pendingReply struct {
 	sync.Mutex
 	*relay.Reply
@@ -118,23 +137,23 @@ type pendingReply struct {
 
 // nextOutcome runs all of a test's checks when it reaches the first, so that the
 // test's own code runs once more and not once for each.
-func nextOutcome(t testing.TB) relay.Outcome {
-	entry, _ := replies.LoadOrStore(t.Name(), new(pendingReply))
+func nextOutcome(t testing.TB, r relay.Request) relay.Outcome {
+	key := replyKey{t.Name(), r.Explore != nil}
+	entry, _ := replies.LoadOrStore(key, new(pendingReply))
 	pending := entry.(*pendingReply)
 	pending.Lock()
 	defer pending.Unlock()
 	if pending.Reply == nil {
-		t.Cleanup(func() { replies.Delete(t.Name()) })
+		t.Cleanup(func() { replies.Delete(key) })
 		binary, err := os.Executable()
 		if err != nil {
 			return relay.Outcome{Failed: true, Text: err.Error()}
 		}
-		pending.Reply = new(runChecks(relay.Request{
-			Test: t.Name(), Binary: binary, Dir: startDir, Args: os.Args[1:], Covered: testing.CoverMode() != "",
-		}))
+		r.Test, r.Binary, r.Dir, r.Args, r.Covered = t.Name(), binary, startDir, os.Args[1:], testing.CoverMode() != ""
+		pending.Reply = new(runChecks(r))
 	}
 	if len(pending.Outcomes) == 0 {
-		return relay.Outcome{Failed: true, Text: pending.Shortfall}
+		return relay.Outcome{Failed: pending.Shortfall != "", Text: pending.Shortfall}
 	}
 	next := pending.Outcomes[0]
 	pending.Outcomes = pending.Outcomes[1:]

@@ -1,9 +1,11 @@
 package chaos
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/search/explore"
@@ -78,6 +80,16 @@ func Expect(verdict oracle.Verdict) Option {
 		c.Expect = verdict
 		if valid := []oracle.Verdict{oracle.Pass, oracle.Safety, oracle.Progress, oracle.Leak}; !slices.Contains(valid, verdict) {
 			return fmt.Errorf("expect: the verdict must be one of %v, not %q", valid, verdict)
+		}
+		return nil
+	}}
+}
+
+// Lag sets how long a busy machine may hold up one schedule. The default is 100 ms.
+func Lag(length time.Duration) Option {
+	return Option{func(c *explore.Case) error {
+		if c.Settings.Lag = &length; length < 0 {
+			return errors.New("chaos.Lag is negative")
 		}
 		return nil
 	}}

@@ -14,7 +14,7 @@ import (
 // source is all that an instrumented binary may need of this module: the packages
 // that a test can import, and then what those import.
 //
-//go:embed go.mod go.sum chaos.go options.go instrumented.go algos faults oracle subject
+//go:embed go.mod go.sum chaos.go complaint.go explore.go options.go instrumented.go algos faults oracle subject
 //go:embed internal/engine internal/search internal/guest
 var source embed.FS
 

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -15,6 +16,7 @@ import (
 	_ "github.com/chaos/chaos" // it carries the runtime
 	"github.com/chaos/chaos/internal/command/session"
 	"github.com/chaos/chaos/internal/engine/exit"
+	"github.com/chaos/chaos/internal/guest/process"
 	"github.com/chaos/chaos/internal/guest/relay"
 	"github.com/chaos/chaos/internal/usercode/audit"
 	"github.com/chaos/chaos/internal/usercode/instrument"
@@ -61,7 +63,13 @@ func runTest(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	env := []string{relay.CommandVariable + "=" + self}
+	scratch, err := os.MkdirTemp("", "chaos-test-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(scratch) //nolint:errcheck // it holds one empty file at most
+	witness := filepath.Join(scratch, "checked")
+	env := []string{relay.CommandVariable + "=" + self, relay.WitnessVariable + "=" + witness}
 	cmd.Flags().Visit(func(flag *pflag.Flag) {
 		value := flag.Value.String()
 		if flag.Name == "out" { // each test runs in its package's folder
@@ -72,9 +80,14 @@ func runTest(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	return instrument.GoTest{
+	err = instrument.GoTest{
 		Args: rest, Env: env, Launcher: []string{self, launchCommand}, Stdout: cmd.OutOrStdout(), Stderr: cmd.ErrOrStderr(),
 	}.Run(cmd.Context())
+	if _, unchecked := os.Stat(witness); unchecked != nil && exit.Of(err) <= exit.Unexpected {
+		fmt.Fprintln(cmd.ErrOrStderr(), "chaos: no test called chaos.Check or chaos.Explore, so each ran once, as under go test.\n"+
+			"       To run ordinary tests under many schedules, use: chaos explore")
+	}
+	return err
 }
 
 // splitOwnFlags takes out the flags that are ours. They have two hyphens, so that
@@ -110,10 +123,10 @@ func newLaunchCommand() *cobra.Command {
 // newChecksCommand returns the command that runs the checks of an instrumented test.
 func newChecksCommand() *cobra.Command {
 	return &cobra.Command{
-		Use: relay.Subcommand, Hidden: true, Args: takes(1, 1, "a request"),
-		RunE: func(cmd *cobra.Command, args []string) error {
+		Use: relay.Subcommand, Hidden: true,
+		RunE: func(cmd *cobra.Command, _ []string) error {
 			var request relay.Request
-			if err := json.Unmarshal([]byte(args[0]), &request); err != nil {
+			if err := json.NewDecoder(cmd.InOrStdin()).Decode(&request); err != nil {
 				return exit.BadInput(err)
 			}
 			ctx, cancel := context.WithCancel(cmd.Context())
@@ -121,7 +134,8 @@ func newChecksCommand() *cobra.Command {
 				defer cancel()
 				_, _ = io.Copy(io.Discard, cmd.InOrStdin()) // however it ends, the test is gone
 			}()
-			return json.NewEncoder(cmd.OutOrStdout()).Encode(audit.RunChecks(ctx, request))
+			process.NewSpeaker[relay.Reply]().Say(audit.RunChecks(ctx, request))
+			return nil
 		},
 	}
 }

@@ -29,7 +29,7 @@ func init() {
 	}
 	roles["parent"] = func() {
 		o, patience := fakeOptions("", "has-a-child"), func() time.Duration { return time.Minute }
-		p, err := startProcess(o.Command)
+		p, err := startWorker(o.Command)
 		if err != nil {
 			panic(err)
 		}

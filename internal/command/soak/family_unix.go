@@ -8,18 +8,6 @@ import (
 	"syscall"
 )
 
-// workerAttributes gives a worker a process group of its own. The terminal's
-// interrupt then reaches the soak alone, and one signal ends a worker's whole family.
-func workerAttributes() *syscall.SysProcAttr {
-	attributes := &syscall.SysProcAttr{Setpgid: true}
-	wakeWhenOrphaned(attributes)
-	return attributes
-}
-
-func killWorker(p *os.Process) {
-	_ = syscall.Kill(-p.Pid, syscall.SIGKILL) // it may be gone already
-}
-
 // ownDescendants returns a function that ends this process and all that it started.
 func ownDescendants() (end func()) {
 	// Writing to a dead soak must not end the worker before it has ended its family.

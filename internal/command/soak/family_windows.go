@@ -2,20 +2,10 @@ package soak
 
 import (
 	"os"
-	"syscall"
 	"unsafe"
 
 	"golang.org/x/sys/windows"
 )
-
-// workerAttributes keeps the console's interrupt from a worker, so that it reaches the soak alone.
-func workerAttributes() *syscall.SysProcAttr {
-	return &syscall.SysProcAttr{CreationFlags: syscall.CREATE_NEW_PROCESS_GROUP}
-}
-
-func killWorker(p *os.Process) {
-	_ = p.Kill() // it may be gone already
-}
 
 // ownDescendants returns a function that ends this process and all that it started.
 // They share a job object that kills them when its one handle closes with this process.

@@ -24,7 +24,7 @@ type job struct {
 
 // lane keeps one worker busy, and replaces it whenever it is lost.
 func (s *Soak) lane(ctx context.Context, deadline time.Time) (err error) {
-	var p *process
+	var p *remote
 	defer func() {
 		if p != nil {
 			p.end()
@@ -36,7 +36,7 @@ func (s *Soak) lane(ctx context.Context, deadline time.Time) (err error) {
 			return nil
 		}
 		if p == nil {
-			if p, err = startProcess(s.options.Command); err != nil {
+			if p, err = startWorker(s.options.Command); err != nil {
 				return err
 			}
 		}

@@ -6,11 +6,11 @@ import (
 	"io"
 	"os"
 	"runtime"
-	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/guest/process"
 )
 
 // heartbeat is how often a busy worker says that it is getting somewhere.
@@ -40,20 +40,16 @@ func failureKey(c *result.Case, kind result.Kind, cause string) string {
 // started, as soon as standard input closes, which the death of the soak ensures.
 func Serve(search Search) {
 	end := ownDescendants()
-	w := &worker{search: search, replies: json.NewEncoder(os.Stdout)}
-	// Whatever a subject prints must stay out of the replies.
-	os.Stdout = os.Stderr
+	w := &worker{search: search, replies: process.NewSpeaker[reply]()}
 	every(heartbeat, w.beat)
 	w.serve(os.Stdin)
 	end()
 }
 
 type worker struct {
-	search Search
-	moved  atomic.Bool
-
-	mu      sync.Mutex
-	replies *json.Encoder
+	search  Search
+	moved   atomic.Bool
+	replies *process.Speaker[reply]
 }
 
 func (w *worker) serve(input io.Reader) {
@@ -80,13 +76,13 @@ func (w *worker) start(r request) (stop func()) {
 	go func() {
 		cases, err := w.search(ctx, *r.Target, r.Seed, w.alive)
 		if err != nil && ctx.Err() == nil {
-			w.send(reply{Done: true, Error: err.Error()})
+			w.replies.Say(reply{Done: true, Error: err.Error()})
 			return
 		}
 		for i := range cases {
 			dropKnownTrace(&cases[i], r.Known)
 		}
-		w.send(reply{Done: true, Cases: cases})
+		w.replies.Say(reply{Done: true, Cases: cases})
 	}()
 	return cancel
 }
@@ -110,14 +106,8 @@ func (w *worker) alive() {
 
 func (w *worker) beat() {
 	if w.moved.Swap(false) {
-		w.send(reply{})
+		w.replies.Say(reply{})
 	}
-}
-
-func (w *worker) send(r reply) {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	_ = w.replies.Encode(r) // if the soak is gone, standard input has closed too
 }
 
 // every calls f at each interval. Once stop returns, f is not running and never will.

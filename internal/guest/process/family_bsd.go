@@ -5,4 +5,4 @@ package process
 import "syscall"
 
 // whenOrphaned has nothing to add: these systems hang up on a stopped process group that is orphaned.
-func whenOrphaned(*syscall.SysProcAttr) {}
+func whenOrphaned(*syscall.SysProcAttr, bool) {}

@@ -7,9 +7,9 @@ import (
 	"syscall"
 )
 
-func attributes(group bool) *syscall.SysProcAttr {
-	attributes := &syscall.SysProcAttr{Setpgid: group}
-	whenOrphaned(attributes)
+func attributes(c Command) *syscall.SysProcAttr {
+	attributes := &syscall.SysProcAttr{Setpgid: c.Group}
+	whenOrphaned(attributes, c.Files == nil)
 	return attributes
 }
 

@@ -5,8 +5,8 @@ import (
 	"syscall"
 )
 
-func attributes(group bool) *syscall.SysProcAttr {
-	if !group {
+func attributes(c Command) *syscall.SysProcAttr {
+	if !c.Group {
 		return nil
 	}
 	return &syscall.SysProcAttr{CreationFlags: syscall.CREATE_NEW_PROCESS_GROUP}

@@ -29,7 +29,7 @@ type Command struct {
 	Path, Dir string
 	// Env is added to this process's environment.
 	Args, Env []string
-	// Files are the worker's descriptors from 3 on.
+	// Files are the worker's descriptors from 3 on. A worker that has some talks through them, and has no input.
 	Files []*os.File
 	// Group gives the worker a process group of its own. The terminal's interrupt then
 	// does not reach it, and Kill ends all that it has started.
@@ -58,7 +58,7 @@ const maxQueued = 3
 func Start(ctx context.Context, c Command) (*Process, error) {
 	cmd := exec.CommandContext(ctx, c.Path, c.Args...)
 	p := &Process{cmd: cmd, group: c.Group, requests: make(chan []byte, maxQueued), ended: make(chan struct{})}
-	cmd.Dir, cmd.ExtraFiles, cmd.SysProcAttr = c.Dir, c.Files, attributes(c.Group)
+	cmd.Dir, cmd.ExtraFiles, cmd.SysProcAttr = c.Dir, c.Files, attributes(c)
 	cmd.Env = append(withoutListener(cmd.Environ()), c.Env...)
 	lifeline, err := cmd.StdinPipe()
 	if err != nil {
@@ -67,6 +67,9 @@ func Start(ctx context.Context, c Command) (*Process, error) {
 	var stdout *io.PipeWriter
 	p.messages, stdout = io.Pipe()
 	cmd.Stdout, cmd.Stderr, cmd.Cancel, cmd.WaitDelay = stdout, &p.stderr, lifeline.Close, cmp.Or(c.Grace, 100*time.Millisecond)
+	if c.Files != nil {
+		cmd.Stdin, cmd.Stdout = nil, &p.stderr
+	}
 	if err := cmd.Start(); err != nil {
 		return nil, fmt.Errorf("cannot start a worker: %w", err)
 	}

@@ -6,17 +6,21 @@
 package relay
 
 import (
-	"bytes"
 	"cmp"
-	"encoding/json"
+	"context"
 	"fmt"
 	"os"
-	"os/exec"
+
+	"github.com/chaos/chaos/internal/engine/config"
+	"github.com/chaos/chaos/internal/guest/process"
+	"github.com/chaos/chaos/oracle"
 )
 
 const (
 	// CommandVariable holds the path of the chaos command that built the tests.
 	CommandVariable = "CHAOS_COMMAND"
+	// WitnessVariable names a file that is made once a test has asked for anything.
+	WitnessVariable = "CHAOS_WITNESS"
 	// ExploredVariable is set in a test binary whose ordinary tests are being explored.
 	ExploredVariable = "CHAOS_EXPLORED"
 	// Subcommand is the hidden command that answers a Request, for as long as its standard input is open.
@@ -32,6 +36,9 @@ type Request struct {
 	// Covered says that the binary measures coverage, which the go command adds to
 	// the files as they are on disk: not to the instrumented ones.
 	Covered bool
+	// Explore, if set, asks for the test itself to be explored, and Expect says how that is to end.
+	Explore *config.Search
+	Expect  oracle.Verdict
 }
 
 // Reply holds the outcome of each check, in order.
@@ -48,22 +55,19 @@ type Outcome struct {
 }
 
 // Ask has the chaos command run the checks. That ends if this process does.
-func Ask(r Request) (reply Reply) {
-	request, err := json.Marshal(r)
-	cmd := exec.Command(cmp.Or(os.Getenv(CommandVariable), "chaos"), Subcommand, string(request))
-	var stderr bytes.Buffer
-	var out []byte
-	if cmd.Stderr = &stderr; err == nil {
-		_, err = cmd.StdinPipe()
+func Ask(r Request) Reply {
+	if witness := os.Getenv(WitnessVariable); witness != "" {
+		_ = os.WriteFile(witness, nil, 0o600) // at worst, chaos test prints a needless hint
 	}
-	if err == nil {
-		out, err = cmd.Output()
-	}
-	if err == nil {
-		err = json.Unmarshal(out, &reply)
-	}
+	path := cmp.Or(os.Getenv(CommandVariable), "chaos")
+	command, err := process.Start(context.Background(), process.Command{Path: path, Args: []string{Subcommand}})
 	if err != nil {
-		reply.Shortfall = fmt.Sprintf("running the chaos command, which %s or PATH must name: %v\n%s", CommandVariable, err, &stderr)
+		return Reply{Shortfall: fmt.Sprintf("running the chaos command, which %s or PATH must name: %v", CommandVariable, err)}
+	}
+	process.Send(command, r)
+	reply, answered := <-process.Messages[Reply](command)
+	if death := command.Autopsy(false); !answered {
+		reply.Shortfall = fmt.Sprintf("the chaos command gave no answer (%v):\n%s", death.State, death.Tail)
 	}
 	return reply
 }

@@ -1,9 +1,5 @@
 // Package worker is the part of an instrumented binary that does the checking.
-//
-// The user's code runs in a process of its own, since it can overflow the stack,
-// exit or hang. The parent writes a Job to the worker's standard input and keeps
-// that open for as long as it wants the worker to live. The worker answers with
-// Messages on its standard output.
+// It reads a Job, and answers with Messages.
 package worker
 
 import (
@@ -16,12 +12,8 @@ import (
 	"github.com/chaos/chaos/internal/search/explore"
 )
 
-const (
-	// Variable is set in the environment of a worker.
-	Variable = "CHAOS_WORKER"
-	// Mark starts each message, which tells it from whatever the user's code prints.
-	Mark = "\x00chaos "
-)
+// Variable is set in the environment of a worker.
+const Variable = "CHAOS_WORKER"
 
 // Job is all that one worker does: an audit, the checks of one test, or, with
 // neither, the listing of the tests that have checks.

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/chaos/chaos/internal/engine/exit"
+	"github.com/chaos/chaos/internal/guest/process"
 )
 
 const (
@@ -35,8 +36,7 @@ type Worker struct {
 	Job
 	ctx context.Context
 
-	sending sync.Mutex
-	out     io.Writer
+	speaker *process.Speaker[Message]
 
 	// watched says that a case is running, beats counts its signs of life, and
 	// schedule is the latest that it announced.
@@ -59,7 +59,7 @@ func start() *Worker {
 		return nil
 	}
 	ctx, cancel := context.WithCancel(context.Background())
-	w := &Worker{ctx: ctx, out: os.Stdout, ordinals: map[string]int{}}
+	w := &Worker{ctx: ctx, speaker: process.NewSpeaker[Message](), ordinals: map[string]int{}}
 	lifeline := os.Stdin
 	if err := json.NewDecoder(lifeline).Decode(&w.Job); err != nil {
 		fmt.Fprintf(os.Stderr, "chaos: %s is set, and there is no job to read: %v\n", Variable, err)
@@ -67,7 +67,6 @@ func start() *Worker {
 	}
 	_ = os.Unsetenv(Variable) // it cannot fail for this name
 	os.Stdin, _ = os.Open(os.DevNull)
-	os.Stdout = os.Stderr
 	// A terminal interrupts the parent too, which then lets go.
 	signal.Ignore(os.Interrupt)
 	debug.SetMaxStack(maxStack)
@@ -84,15 +83,7 @@ func start() *Worker {
 	return w
 }
 
-func (w *Worker) send(m Message) {
-	text, err := json.Marshal(m)
-	if err != nil {
-		panic(err)
-	}
-	w.sending.Lock()
-	defer w.sending.Unlock()
-	fmt.Fprintf(w.out, "\n%s%s\n", Mark, text)
-}
+func (w *Worker) send(m Message) { w.speaker.Say(m) }
 
 // watch reports progress, and gives up on a schedule that does not end. It counts
 // its own ticks and not the time, so that a suspended machine is no hang.

@@ -39,6 +39,9 @@ func runChecks(ctx context.Context, r relay.Request) (reply relay.Reply, err err
 	if c.environment, err = readEnvironment(); err != nil {
 		return reply, err
 	}
+	if r.Explore != nil {
+		return c.explore(ctx, r)
+	}
 	if c.Test, err = instrumented(ctx, r); err != nil {
 		return reply, err
 	}
@@ -64,7 +67,7 @@ func runChecks(ctx context.Context, r relay.Request) (reply relay.Reply, err err
 			saved[0].File, saved[0].Subject)
 	}
 	reply.Shortfall = fmt.Sprintf("%s was run again in an instrumented process, and there it did not reach this check (%v):\n%s",
-		c.Name, l.state, l.output.tail())
+		c.Name, l.ending.State, l.ending.Tail)
 	return reply, nil
 }
 
@@ -78,9 +81,28 @@ var built struct {
 // instrumented returns the request's binary if that is instrumented, and otherwise
 // builds one that is, with the same flags.
 func instrumented(ctx context.Context, r relay.Request) (Test, error) {
+	test, isInstrumented, err := testOf(r)
+	if err != nil || isInstrumented && !r.Covered {
+		return test, err
+	}
+	built.Do(func() {
+		var suites []Test
+		suites, built.err = buildSuites(ctx, SuiteRequest{Dir: r.Dir, Packages: []string{"."}, BuildFlags: buildFlagsOf(test.Flags)})
+		if built.err != nil {
+			built.err = fmt.Errorf("this test binary is not instrumented, and building one that is failed; "+
+				"run the test with: chaos test %s\n%w", test.Package, built.err)
+			return
+		}
+		built.test = suites[0]
+	})
+	return built.test, built.err
+}
+
+// testOf describes the request's own binary, and reports whether that is instrumented.
+func testOf(r relay.Request) (_ Test, isInstrumented bool, _ error) {
 	info, err := buildinfo.ReadFile(r.Binary)
 	if err != nil {
-		return Test{}, err
+		return Test{}, false, err
 	}
 	test := Test{
 		Package: strings.TrimSuffix(info.Path, ".test"), Binary: r.Binary, Dir: r.Dir, From: r.Dir,
@@ -98,20 +120,7 @@ func instrumented(ctx context.Context, r relay.Request) (Test, error) {
 	if own := slices.DeleteFunc(slices.Clone(tags), func(tag string) bool { return tag == instrument.Tag }); len(own) > 0 {
 		test.Flags["tags"] = strings.Join(own, ",")
 	}
-	if slices.Contains(tags, instrument.Tag) && !r.Covered {
-		return test, nil
-	}
-	built.Do(func() {
-		var suites []Test
-		suites, built.err = buildSuites(ctx, SuiteRequest{Dir: r.Dir, Packages: []string{"."}, BuildFlags: buildFlagsOf(test.Flags)})
-		if built.err != nil {
-			built.err = fmt.Errorf("this test binary is not instrumented, and building one that is failed; "+
-				"run the test with: chaos test %s\n%w", test.Package, built.err)
-			return
-		}
-		built.test = suites[0]
-	})
-	return built.test, built.err
+	return test, slices.Contains(tags, instrument.Tag), nil
 }
 
 // ownArgs keeps the arguments that say how the test behaves, and drops those that
@@ -135,7 +144,7 @@ func (c checker) tell(outcome worker.Outcome) relay.Outcome {
 		return relay.Outcome{Failed: true, Text: err.Error()}
 	}
 	told := relay.Outcome{Failed: report.Verdict != cmp.Or(report.Expect, oracle.Pass)}
-	if told.Failed {
+	if told.Failed && report.Rerun == nil {
 		report.Rerun = c.rerun(outcome.Seed)
 	}
 	var after string

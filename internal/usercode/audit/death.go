@@ -1,45 +1,18 @@
 package audit
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"fmt"
 	"path"
-	"regexp"
 	"strings"
 
 	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/rng"
+	"github.com/chaos/chaos/internal/guest/process"
 	"github.com/chaos/chaos/internal/guest/worker"
 	"github.com/chaos/chaos/internal/usercode/instrument"
 	"github.com/chaos/chaos/oracle"
-)
-
-// transcript keeps the end of what a worker printed, which may be a line for each
-// of a million schedules.
-type transcript struct{ text []byte }
-
-const transcriptSize = 1 << 20
-
-func (t *transcript) Write(more []byte) (int, error) {
-	if t.text = append(t.text, more...); len(t.text) > 2*transcriptSize {
-		t.text = bytes.Clone(t.text[len(t.text)-transcriptSize:])
-	}
-	return len(more), nil
-}
-
-// tail returns the last few lines.
-func (t *transcript) tail() string {
-	const most = 20
-	lines := strings.Split(strings.TrimSpace(string(t.text)), "\n")
-	return strings.Join(lines[max(0, len(lines)-most):], "\n")
-}
-
-var (
-	lastWords = regexp.MustCompile(`(?m)(fatal error: |^panic: |^SIG[A-Z]+: ).*$`)
-	// frame matches a function and its file in a goroutine's stack.
-	frame = regexp.MustCompile(`(?m)^(\S+)\(.*\)\n\t(.+?):(\d+)(?: .*)?$`)
 )
 
 // death returns the verdict on the case that the worker died in.
@@ -66,7 +39,7 @@ func (l *life) death(ctx context.Context, job worker.Job) worker.Outcome {
 		Verdict: kind.Verdict(), Kind: kind, Reason: reason + when, Cause: string(kind) + " " + reason,
 		Digest: fmt.Sprintf("%016x", rng.Hash(reason+when)),
 	}
-	if said := l.output.tail(); kind == result.Crash && said != "" && !lastWords.Match(l.output.text) {
+	if said := l.ending.Tail; kind == result.Crash && said != "" && l.ending.Words == "" {
 		failure.Details = []string{"Its last words: " + said[strings.LastIndex(said, "\n")+1:]}
 	}
 	o.Case.Fail(failure)
@@ -79,15 +52,13 @@ func (l *life) cause() (result.Kind, string, error) {
 	if l.hung != "" {
 		return result.Hang, "hangs outside the scheduler's control" + l.place(busy(l.hung)), nil
 	}
-	text := string(l.output.text)
-	found := lastWords.FindAllStringIndex(text, -1)
-	if found == nil && l.state.Exited() {
-		return result.Crash, fmt.Sprintf("ends the process with exit code %d", l.state.ExitCode()), nil
+	words, stacks, state := l.ending.Words, l.ending.Stacks, l.ending.State
+	if words == "" && state.Exited() {
+		return result.Crash, fmt.Sprintf("ends the process with exit code %d", state.ExitCode()), nil
 	}
-	if found == nil {
-		return "", "", fmt.Errorf("the worker was ended from outside (%v), perhaps for want of memory", l.state)
+	if words == "" {
+		return "", "", fmt.Errorf("the worker was ended from outside (%v), perhaps for want of memory", state)
 	}
-	words, stacks := text[found[len(found)-1][0]:found[len(found)-1][1]], text[found[len(found)-1][1]:]
 	place := l.place(stacks)
 	if place == "" {
 		return "", "", fmt.Errorf("the worker failed outside the code under test: %s%.4000s", words, stacks)
@@ -110,15 +81,12 @@ func busy(stacks string) string {
 
 // place returns " at file:line" for the first frame of the user's, or "".
 func (l *life) place(stacks string) string {
-	for _, parts := range frame.FindAllStringSubmatch(stacks, -1) {
-		function, file := strings.TrimPrefix(parts[1], instrument.Module), parts[2]
-		ours := function != parts[1] && (strings.HasPrefix(function, ".") || strings.HasPrefix(function, "/internal/") ||
+	return process.Place(stacks, func(name, file string) bool {
+		function := strings.TrimPrefix(name, instrument.Module)
+		ours := function != name && (strings.HasPrefix(function, ".") || strings.HasPrefix(function, "/internal/") ||
 			strings.HasPrefix(function, "/faults") || strings.HasPrefix(function, "/oracle")) ||
 			strings.HasPrefix(function, "github.com/anishathalye/porcupine.")
-		generated := path.Base(file) == harnessFile || path.Base(path.Dir(file)) == mainFolder || path.Base(file) == "_testmain.go"
-		if !ours && !generated && !strings.HasPrefix(file, cmp.Or(l.standard, "\x00")+"/") {
-			return " at " + path.Base(file) + ":" + parts[3]
-		}
-	}
-	return ""
+		generated := path.Base(file) == harnessFile || path.Base(path.Dir(file)) == mainFolder
+		return !ours && !generated && !strings.HasPrefix(file, cmp.Or(l.standard, "\x00")+"/")
+	})
 }

@@ -1,33 +1,21 @@
 package audit
 
 import (
-	"bufio"
-	"bytes"
 	"context"
-	"encoding/json"
 	"errors"
-	"fmt"
-	"io"
-	"os"
-	"os/exec"
 	"time"
 
 	"github.com/chaos/chaos/internal/command/suggest"
 	"github.com/chaos/chaos/internal/engine/exit"
 	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/guest/probe"
-	"github.com/chaos/chaos/internal/guest/terms"
+	"github.com/chaos/chaos/internal/guest/process"
 	"github.com/chaos/chaos/internal/guest/worker"
 	"github.com/chaos/chaos/internal/usercode/instrument"
 )
 
 // Overrides replace a case's own settings, as far as they are not zero.
 type Overrides = worker.Overrides
-
-const (
-	patienceVariable = "CHAOS_PATIENCE"
-	defaultPatience  = 10 * time.Second
-)
 
 // program is an instrumented binary, and how to start it.
 type program struct {
@@ -48,8 +36,7 @@ type life struct {
 	// hung holds the stacks of a worker that gave up.
 	hung     string
 	standard string
-	output   transcript
-	state    *os.ProcessState
+	ending   *process.Death
 }
 
 // supervise does a job to its end. When a worker dies, another runs the same case
@@ -79,37 +66,25 @@ func (p program) supervise(ctx context.Context, job worker.Job, first *worker.Be
 
 // live runs one worker. If it dies before it begins a case, that counts against first.
 func (p program) live(ctx context.Context, job worker.Job, first *worker.Begin) (_ *life, err error) {
-	if job.Patience, err = patience(); err != nil {
+	if job.Patience, err = process.Patience(); err != nil {
 		return nil, err
 	}
 	instrument.Keep(p.binary)
 	l := &life{open: first}
-	cmd := exec.CommandContext(ctx, p.binary, p.args...)
-	cmd.Dir, cmd.Stderr = p.dir, &l.output
-	cmd.Env = append(terms.WithoutListener(cmd.Environ()), worker.Variable+"=1", "GOTRACEBACK=single")
-	lifeline, err := cmd.StdinPipe()
+	running, err := process.Start(ctx, process.Command{
+		Path: p.binary, Dir: p.dir, Args: p.args, Env: []string{worker.Variable + "=1", "GOTRACEBACK=single"}, Grace: 3 * time.Second,
+	})
 	if err != nil {
 		return nil, err
 	}
-	messages, stdout := io.Pipe()
-	cmd.Stdout, cmd.Cancel, cmd.WaitDelay = stdout, lifeline.Close, 3*time.Second
-	if err := cmd.Start(); err != nil {
-		return nil, fmt.Errorf("starting the instrumented binary: %w", err)
-	}
 	// The worker's own watchdog starts late if another package's initialisation hangs.
-	mute := time.AfterFunc(3*job.Patience, func() { _ = cmd.Process.Kill() })
-	go func() { _ = json.NewEncoder(lifeline).Encode(job) }() // a worker that reads no job is dead
-	go func() { _ = stdout.CloseWithError(cmd.Wait()) }()
-	for reader := bufio.NewReader(messages); err == nil; {
-		var line []byte
-		line, err = reader.ReadBytes('\n')
-		var m worker.Message
-		if text, ours := bytes.CutPrefix(line, []byte(worker.Mark)); ours && json.Unmarshal(text, &m) == nil {
-			mute.Stop()
-			l.hear(m, p.progress)
-		}
+	mute := time.AfterFunc(3*job.Patience, running.Kill)
+	process.Send(running, job)
+	for m := range process.Messages[worker.Message](running) {
+		mute.Stop()
+		l.hear(m, p.progress)
 	}
-	if l.state = cmd.ProcessState; !mute.Stop() && l.standard == "" {
+	if l.ending = running.Autopsy(false); !mute.Stop() && l.standard == "" {
 		l.hung = "no stacks"
 	}
 	return l, nil
@@ -134,18 +109,6 @@ func (l *life) hear(m worker.Message, progress func(done, total int)) {
 	case m.End != nil:
 		l.outcomes, l.open = append(l.outcomes, *m.End), nil
 	}
-}
-
-func patience() (time.Duration, error) {
-	text := os.Getenv(patienceVariable)
-	if text == "" {
-		return defaultPatience, nil
-	}
-	length, err := time.ParseDuration(text)
-	if err != nil || length <= 0 {
-		return 0, exit.BadInputf("%s is %s; it must be a duration such as 30s", patienceVariable, suggest.Quote(text))
-	}
-	return length, nil
 }
 
 // verdictOf returns an outcome's case, or its problem as an error.

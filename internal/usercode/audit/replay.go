@@ -107,7 +107,7 @@ func replayCheck(ctx context.Context, dir string, failure *result.Failure) (resu
 		return result.Case{}, err
 	}
 	if len(l.outcomes) == 0 {
-		return result.Case{}, exit.BadInputf("%s no longer reaches its check of %s:\n%s", test.Name, failure.Subject, l.output.tail())
+		return result.Case{}, exit.BadInputf("%s no longer reaches its check of %s:\n%s", test.Name, failure.Subject, l.ending.Tail)
 	}
 	return verdictOf(l.outcomes[0])
 }

@@ -56,8 +56,8 @@ func FindTests(ctx context.Context, r SuiteRequest) ([]Test, error) {
 			return nil, err
 		}
 		// A test that merely fails exits with 1, and hides no other.
-		if code := l.state.ExitCode(); code != 0 && code != 1 {
-			return nil, exit.BadInputf("the tests of %s did not all run (%v):\n%s", suite.Package, l.state, l.output.tail())
+		if code := l.ending.State.ExitCode(); code != 0 && code != 1 {
+			return nil, exit.BadInputf("the tests of %s did not all run (%v):\n%s", suite.Package, l.ending.State, l.ending.Tail)
 		}
 		checks := map[string]int{}
 		for _, name := range l.tests {
@@ -134,7 +134,7 @@ func (t Test) Run(ctx context.Context, o Overrides) ([]result.Case, error) {
 		cases = append(cases, c)
 	}
 	if len(cases) < t.Checks && ctx.Err() == nil {
-		return nil, fmt.Errorf("%s reached %d of its %d checks (%v):\n%s", t.Name, len(cases), t.Checks, l.state, l.output.tail())
+		return nil, fmt.Errorf("%s reached %d of its %d checks (%v):\n%s", t.Name, len(cases), t.Checks, l.ending.State, l.ending.Tail)
 	}
 	return cases, nil
 }

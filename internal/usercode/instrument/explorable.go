@@ -180,10 +180,12 @@ func (e *Explorable) armMarkers(p *Program) error {
 	return nil
 }
 
-// Passes reports whether go test passes with some arguments, and with nothing changed.
-func (e *Explorable) Passes(ctx context.Context, pkg *TestPackage, args ...string) bool {
-	p, err := e.programFor(ctx, pkg)
+// Passes reports whether go test passes with some variables and arguments, and with nothing else changed.
+func (e *Explorable) Passes(ctx context.Context, pkg *TestPackage, env, args []string) bool {
+	// A copy keeps the markers that this finds out of the list.
+	p, err := (&Explorable{program: e.program, edits: e.edits}).programFor(ctx, pkg)
 	if err == nil {
+		p.space.env = slices.Concat(p.space.env, env)
 		_, err = p.run(ctx, p.space.overlay, "test", slices.Concat([]string{"-vet=off", "-count=1", "-timeout=1m", pkg.ImportPath}, args)...)
 	}
 	return err == nil

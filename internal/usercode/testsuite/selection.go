@@ -187,7 +187,7 @@ func (s *Suite) Tests(ctx context.Context, pkg *instrument.TestPackage) ([]tests
 			Saved: slices.DeleteFunc(slices.Clone(saved), func(f *result.Failure) bool {
 				return f.Run == nil || f.Origin == nil || f.Origin.Test != name
 			}),
-			PassesPlainly: func(ctx context.Context) bool { return s.Passes(ctx, pkg, args...) },
+			PassesPlainly: func(ctx context.Context) bool { return s.Passes(ctx, pkg, env, args) },
 		})
 	}
 	return tests, nil
