@@ -51,6 +51,8 @@ type Use struct {
 	Handle, Plain bool
 	// Reads says that its name is one that a consumer or a reader would call.
 	Reads bool
+	// Idle marks the use that calls no method, and only lets time pass.
+	Idle bool
 }
 
 // Whole is what the probe settled about all of a type's methods.
@@ -188,9 +190,12 @@ func (p Prober) tryEach(w *Whole) {
 		switch {
 		case use.Releases != "" && !uncontrolled(end) && p.Plan.Whole.IsLock && promises.MatchString(w.Uses[w.index(w.preludes(use)[0][0])].Word):
 			// A lock that cannot be unlocked is broken, and its model is to say so.
-		case !returned && (end.Violation != nil || use.Stage != subject.Shared):
+		case !returned && (end.Violation != nil || use.Stage != subject.Shared || use.Idle):
 			w.Uncontrolled = w.Uncontrolled || uncontrolled(end)
-			w.LeaveOut(use.Name, ending(end))
+			if w.LeaveOut(use.Name, ending(end)); use.Idle {
+				// A short ticker keeps the hour from ending, which is no fault of a method's or the constructor's.
+				delete(w.LeftOut, use.Name)
+			}
 		case use.Once:
 			twice, _ := p.try(w, []string{use.Name, use.Name})
 			w.Uses[w.index(use.Name)].Once = !twice
@@ -324,7 +329,7 @@ func (p Prober) answers(w *Whole, c serial.Conditions, seed int) (answers []answ
 			if key := 1 + random.Below(c.Env.Keys); call.Key != 0 {
 				call.Key = key
 			}
-			if !caller.Returned() || use.Stage != subject.Shared {
+			if !caller.Returned() || use.Stage != subject.Shared || use.Idle {
 				continue
 			}
 			answers = append(answers, answer{name: use.Name})
@@ -338,7 +343,7 @@ func (p Prober) answers(w *Whole, c serial.Conditions, seed int) (answers []answ
 
 func (w *Whole) shared() (count int) {
 	for _, use := range w.Uses {
-		if use.Stage == subject.Shared && use.Releases == "" {
+		if use.Stage == subject.Shared && use.Releases == "" && !use.Idle {
 			count++
 		}
 	}

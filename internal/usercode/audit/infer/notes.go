@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/guest/probe"
 	"github.com/chaos/chaos/subject"
 )
@@ -23,7 +22,7 @@ func (t *Target) Summary(found *probe.Finding) string {
 		against = append(against, "a "+holding(whole.Protocol.Model, whole.Protocol.Capacity))
 	}
 	if found.NeedsItself() {
-		against = append(against, "its own specification ("+result.Plural(len(whole.Uses), "operation")+")")
+		against = append(against, "its own specification")
 	}
 	text := "judged as " + strings.Join(against, ", and as ")
 	if leftOut := slices.Sorted(maps.Keys(t.leftOut(found))); leftOut != nil {
@@ -121,6 +120,8 @@ func (t *Target) wholeNotes(found *probe.Finding) (notes []string) {
 
 func treatment(use probe.Use, lingers, varies bool) string {
 	switch {
+	case use.Idle:
+		return "added, since the type uses the clock"
 	case use.Stage == subject.First:
 		return "called only before the threads start"
 	case use.Stage == subject.Last:

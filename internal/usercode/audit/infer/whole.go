@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/chaos/chaos/internal/guest/probe"
+	"github.com/chaos/chaos/internal/usercode/instrument/rewrite"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/subject"
 )
@@ -68,6 +69,30 @@ func (s *search) examineWhole(c *candidate, given *constructor) {
 	s.findLifeCycle(c)
 	s.writeCalls(c)
 	s.findPassages(c)
+	if all.uses != nil && s.usesTime(c) {
+		all.uses = append(all.uses, idleUse())
+	}
+}
+
+// usesTime reports whether the type's methods or constructors speak of time.
+func (s *search) usesTime(c *candidate) bool {
+	return slices.ContainsFunc(slices.Concat(methodsOf(c.named), c.makers), func(fn *types.Func) bool {
+		decl := s.declaration(fn)
+		return decl != nil && anyBelow(decl, isIdent("time"))
+	})
+}
+
+// idleUse lets every made-up duration run out, so that entries expire and janitors come round while threads call.
+func idleUse() *use {
+	u := &use{body: func(w *writer) string {
+		sleep := w.use("time") + ".Sleep"
+		if w.unhooked {
+			sleep = w.use(rewrite.HooksPath) + `.At("sleep@harness").Sleep`
+		}
+		return fmt.Sprintf("%s(61 * %s.Minute)\nreturn %s.Void()", sleep, w.use("time"), w.use(oraclePath))
+	}}
+	u.Name, u.Idle, u.Inexact = "an-hour-passes", true, true
+	return u
 }
 
 func (s *search) wholeConstructors(c *candidate, given *constructor) (all []*constructor) {
@@ -290,7 +315,7 @@ func (s *search) planWhole(c *candidate, spurious bool) (plan probe.WholePlan) {
 	}
 	plan.Lingers = c.whole.lingers
 	plan.IsLock = lockName.MatchString(c.name+" "+s.pkg.Name()) ||
-		!slices.ContainsFunc(c.whole.uses, func(u *use) bool { return u.Acquires+u.Releases == "" })
+		!slices.ContainsFunc(c.whole.uses, func(u *use) bool { return u.Acquires+u.Releases == "" && !u.Idle })
 	for _, made := range c.whole.constructors {
 		sizes := s.sizes(made, c.name, nil)
 		if sizes == nil {
