@@ -43,3 +43,6 @@ func Restorable(path, typ string) bool {
 	}
 	return false
 }
+
+// ByValue goes before the name of a method, for Register and Declares, to say that it has a value receiver.
+const ByValue = "="

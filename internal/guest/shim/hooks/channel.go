@@ -25,6 +25,8 @@ type channel struct {
 	receipts []*moment
 	// older marks a channel from before the run, until a thread has used it.
 	older bool
+	// timed marks a timer's channel, which never shows that it has a buffer.
+	timed bool
 }
 
 var channels = newTable[channel]()

@@ -21,6 +21,8 @@ type scope struct {
 	err, cause error
 	// followers are told when the scope ends.
 	followers []*follower
+	// parental says that some of them are contexts.
+	parental bool
 }
 
 type follower struct {
@@ -64,15 +66,20 @@ func scopeOf(ctx context.Context) *scope {
 }
 
 func (s *scope) end(err, cause error, at *moment) {
-	if s.err != nil {
-		return
-	}
-	s.err, s.cause = err, cmp.Or(cause, err)
-	s.state.close(at)
-	for _, f := range s.followers {
+	s.shut(err, cause, at)
+	followers := s.followers
+	s.followers = nil
+	for _, f := range followers {
 		f.hear(s.err, s.cause, at)
 	}
-	s.followers = nil
+}
+
+// shut ends the scope, but not yet those within it.
+func (s *scope) shut(err, cause error, at *moment) {
+	if s.err == nil {
+		s.err, s.cause = err, cmp.Or(cause, err)
+		s.state.close(at)
+	}
 }
 
 // step takes a step that may end any number of scopes.
@@ -86,9 +93,15 @@ func (s *scope) step() *sched.Thread {
 }
 
 func (s *scope) cancel(cause error) {
-	if t := s.step(); t != nil {
-		s.end(context.Canceled, cause, mark(t))
+	t := s.step()
+	if t == nil {
+		return
 	}
+	if s.shut(context.Canceled, cause, mark(t)); s.parental && s.followers != nil {
+		// A parent's Done closes before its children are cancelled.
+		s.step().Changed(true)
+	}
+	s.end(context.Canceled, cause, mark(t))
 }
 
 func (l At) newScope(parent context.Context, t *sched.Thread) *scope {
@@ -105,7 +118,7 @@ func (l At) newScope(parent context.Context, t *sched.Thread) *scope {
 	case err != nil:
 		s.end(err, Cause(parent), mark(t))
 	case outer != nil && outer.err == nil:
-		outer.followers = append(outer.followers, &follower{s.end})
+		outer.followers, outer.parental = append(outer.followers, &follower{s.end}), true
 	case !stateOf(t, done).older:
 		Go(s.label, func() { s.watch(parent) })
 	}
@@ -125,12 +138,12 @@ func (s *scope) watch(parent context.Context) {
 
 // Cause is context.Cause.
 func Cause(ctx context.Context) error {
-	s := scopeOf(ctx)
-	if s == nil {
+	s, inScope := ctx.Value(scopeKey{}).(*scope)
+	if !inScope {
 		return context.Cause(ctx)
 	}
-	if s.Err() == nil {
-		return nil
+	if err := ctx.Err(); err == nil || s.cause == nil {
+		return err
 	}
 	return s.cause
 }

@@ -66,6 +66,8 @@ type MapCursor[K comparable, V any] struct {
 	// native is the runtime's own order, and left what remains of a seeded one.
 	native *reflect.MapIter
 	left   []entry[K, V]
+	// began holds the entries that the map had at first.
+	began []entry[K, V]
 }
 
 // RangeMap starts a range statement. The other results declare its variables.
@@ -73,6 +75,7 @@ func RangeMap[K comparable, V any](label string, m map[K]V) (cursor *MapCursor[K
 	cursor = &MapCursor[K, V]{label: label, m: m}
 	if Seeded() {
 		cursor.left = shuffled(maps.All(ReadMap(label, m)))
+		cursor.began = cursor.left
 	} else {
 		cursor.native = reflect.ValueOf(m).MapRange()
 	}
@@ -89,7 +92,7 @@ func (c *MapCursor[K, V]) Next() bool {
 		reflect.ValueOf(&c.Value).Elem().SetIterValue(c.native)
 		return true
 	}
-	for len(c.left) > 0 {
+	for len(c.left) > 0 || c.findAdded() {
 		next := c.left[0]
 		c.left = c.left[1:]
 		value, present := ReadMap(c.label, c.m)[next.key]
@@ -102,6 +105,20 @@ func (c *MapCursor[K, V]) Next() bool {
 		}
 	}
 	return false
+}
+
+// findAdded may go on, once, to the entries that were added during the range, as Go allows.
+func (c *MapCursor[K, V]) findAdded() bool {
+	t, began := sched.Current(), c.began
+	if c.began = nil; t == nil || began == nil || len(c.m) <= len(began) || t.Choose(2) == 0 {
+		return false
+	}
+	added := maps.Clone(ReadMap(c.label, c.m))
+	for _, e := range began {
+		delete(added, e.key)
+	}
+	c.left = shuffled(maps.All(added))
+	return len(c.left) > 0
 }
 
 // mapsLabel serves package maps, whose generic functions cannot be methods of At.

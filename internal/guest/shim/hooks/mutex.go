@@ -15,6 +15,8 @@ type lock struct {
 	// entered says that the writer has seen the last reader leave.
 	entered bool
 	readers []*sched.Thread
+	// known says that the state has taken over from what the lock's memory said.
+	known bool
 	// written and read stand for the unlocks of each kind.
 	written, read moment
 }
@@ -79,7 +81,7 @@ func acquire(label string, address unsafe.Pointer, m mode) bool {
 	if t == nil {
 		return false
 	}
-	l := locks.of(t, address)
+	l := mutexAt(t, address)
 	if observing {
 		if !l.admits(m) {
 			sched.Obstruct()
@@ -104,7 +106,7 @@ func attempt(label string, address unsafe.Pointer, m mode, native func() bool) b
 	if t == nil {
 		return native()
 	}
-	l := locks.of(t, address)
+	l := mutexAt(t, address)
 	if observing {
 		return l.admits(m)
 	}
@@ -132,7 +134,7 @@ func release(label string, address unsafe.Pointer, m mode, misuse string) bool {
 		return observing
 	}
 	t.Step(label, sched.Unlock, address)
-	switch l := locks.of(t, address); {
+	switch l := mutexAt(t, address); {
 	case m == exclusive && l.entered:
 		l.writer, l.entered = nil, false
 		t.ChangedBits(writerBit|enteredBit, 0)

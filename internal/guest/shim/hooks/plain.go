@@ -57,18 +57,6 @@ func Store[T any](label string, p *T, value T) {
 	*p = value
 }
 
-// Replace is Store for a value that holds a type of package sync. Writing over
-// a lock, a WaitGroup or a Pool makes it as new.
-func Replace[T any](label string, p *T, value T) {
-	Store(label, p, value)
-	if t := inRun(); t != nil {
-		start, size := unsafe.Pointer(p), unsafe.Sizeof(value)
-		locks.each(t, start, size, func(l *lock) { l.writer, l.entered, l.readers = nil, false, nil })
-		groups.each(t, start, size, func(g *group) { g.count = 0 })
-		pools.each(t, start, size, func(items *[]message) { *items = nil })
-	}
-}
-
 // Inspect marks a call of a method that reads an object of the standard library.
 func Inspect[T any](label string, object *T) *T {
 	access(label, sched.Read, unsafe.Pointer(object), 1)
@@ -93,6 +81,20 @@ func ReadSlice[S ~[]E, E any](label string, s S) S {
 	return s
 }
 
+// Filled marks a buffer that the standard library is about to write some of.
+func Filled[S ~[]E, E any](label string, s S) S {
+	accessAll(label, sched.Write, s[:min(len(s), 1)])
+	return s
+}
+
+// Growing marks the reads of an append of count elements, which copies a slice that has no room for them.
+func Growing[S ~[]E, E any](label string, count int, s S) S {
+	if len(s)+count > cap(s) {
+		accessAll(label, sched.Read, s)
+	}
+	return s
+}
+
 // Appended marks the writes of an append that has added count elements to give s.
 func Appended[S ~[]E, E any](label string, count int, s S) S {
 	accessAll(label, sched.Write, s[len(s)-count:])
@@ -101,12 +103,12 @@ func Appended[S ~[]E, E any](label string, count int, s S) S {
 
 // Append is append(s, more...).
 func Append[S ~[]E, E any](label string, s S, more []E) S {
-	return Appended(label, len(more), append(s, ReadSlice(label, more)...))
+	return Appended(label, len(more), append(Growing(label, len(more), s), ReadSlice(label, more)...))
 }
 
 // AppendString is append(s, more...).
 func AppendString[S ~[]byte, T ~string](label string, s S, more T) S {
-	return Appended(label, len(more), append(s, more...))
+	return Appended(label, len(more), append(Growing(label, len(more), s), more...))
 }
 
 // Copy is copy.
@@ -114,6 +116,7 @@ func Copy[E any](label string, to, from []E) int {
 	count := min(len(to), len(from))
 	accessAll(label, sched.Read, from[:count])
 	accessAll(label, sched.Write, to[:count])
+	forget(unsafe.SliceData(to), count)
 	return copy(to, from)
 }
 
@@ -126,6 +129,7 @@ func CopyString[T ~string](label string, to []byte, from T) int {
 // ClearSlice is clear.
 func ClearSlice[E any](label string, s []E) {
 	accessAll(label, sched.Write, s)
+	forget(unsafe.SliceData(s), len(s))
 	clear(s)
 }
 

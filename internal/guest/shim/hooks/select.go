@@ -2,6 +2,7 @@ package hooks
 
 import (
 	"reflect"
+	"unsafe"
 
 	"github.com/chaos/chaos/internal/engine/atom"
 	"github.com/chaos/chaos/internal/engine/sched"
@@ -145,11 +146,39 @@ func Len(label string, ch any) int {
 	if t == nil || native.IsNil() {
 		return native.Len()
 	}
-	length := len(stateOf(t, ch).buffer)
+	c := stateOf(t, ch)
+	length := len(c.buffer)
+	if c.timed {
+		length = 0
+	}
 	if t.Tracing() && sched.Observing() == nil {
 		t.Show(sched.Outcome{New: length})
 	}
 	return length
+}
+
+// CloseAny is Close for a type parameter whose channels have several element types.
+func CloseAny(label string, ch any) {
+	if inRun() == nil {
+		reflect.ValueOf(ch).Close()
+		return
+	}
+	stateOf(inRun(), ch)
+	// From here on only the channel's address counts.
+	address := reflect.ValueOf(ch).UnsafePointer()
+	Close(label, *(*chan struct{})(unsafe.Pointer(&address)))
+}
+
+// LenAny is len for a type parameter that may be a channel.
+func LenAny(label string, value any) int {
+	switch v := reflect.ValueOf(value); v.Kind() {
+	case reflect.Chan:
+		return Len(label, value)
+	case reflect.Pointer:
+		return v.Type().Elem().Len()
+	default:
+		return v.Len()
+	}
 }
 
 // ChannelCursor receives for a range statement.

@@ -23,11 +23,11 @@ func Now() time.Time {
 // Nanotime is runtime.nanotime, in a run.
 func Nanotime() int64 { return int64(time.Hour) + inRun().Run.Now() }
 
-// Instant stands for time.Time.
+// Instant stands for time.Time. In a run, a reading of the real clock counts as the schedule's beginning.
 type Instant time.Time
 
-// Sub stands for the method. In a run, a reading of the real clock counts as the schedule's beginning.
-func (i Instant) Sub(b time.Time) time.Duration {
+// alike puts two times on the same clock.
+func (i Instant) alike(b time.Time) (time.Time, time.Time) {
 	a := time.Time(i)
 	// Only the real clock gives monotonic readings, which Round strips.
 	realA, realB := a != a.Round(0), b != b.Round(0)
@@ -38,8 +38,26 @@ func (i Instant) Sub(b time.Time) time.Duration {
 	default:
 		b = epoch
 	}
+	return a, b
+}
+
+// Sub stands for the method.
+func (i Instant) Sub(other time.Time) time.Duration {
+	a, b := i.alike(other)
 	return a.Sub(b)
 }
+
+// Compare stands for the method.
+func (i Instant) Compare(other time.Time) int {
+	a, b := i.alike(other)
+	return a.Compare(b)
+}
+
+// Before stands for the method.
+func (i Instant) Before(other time.Time) bool { return i.Compare(other) < 0 }
+
+// After stands for the method.
+func (i Instant) After(other time.Time) bool { return i.Compare(other) > 0 }
 
 // Since is time.Since.
 func Since(then time.Time) time.Duration { return Instant(Now()).Sub(then) }
@@ -49,7 +67,7 @@ func Until(then time.Time) time.Duration {
 	if inRun() == nil {
 		return time.Until(then)
 	}
-	return then.Sub(Now())
+	return Instant(then).Sub(Now())
 }
 
 // Sleep is time.Sleep.
@@ -112,6 +130,7 @@ func newAlarm(t *sched.Thread, address unsafe.Pointer, d, period time.Duration, 
 	if call == nil {
 		ch = make(chan time.Time)
 		a.channel = register(t, wordOf(ch), 1)
+		a.channel.timed = true
 	}
 	a.arm(d)
 	return ch

@@ -32,6 +32,7 @@ func (c Cond) Wait() {
 		return
 	}
 	address, s := addressOf(c.c), new(sleeper)
+	c.refuseCopy()
 	// The thread joins the queue before it unlocks, or a signal could fall between the two.
 	t.Step(c.label, sched.Wait, address)
 	queue := sleepers.of(t, address)
@@ -43,6 +44,9 @@ func (c Cond) Wait() {
 	s.woken.precede(t)
 	Bound(c.label, "Lock", Receiver(c.c.L).Lock)()
 }
+
+// refuseCopy has the real Cond, on which nobody waits, panic if it is a copy.
+func (c Cond) refuseCopy() { c.c.Signal() }
 
 // Signal stands for the method.
 func (c Cond) Signal() {
@@ -64,6 +68,7 @@ func (c Cond) wake(all bool) (scheduled bool) {
 		return false
 	}
 	t.Step(c.label, sched.Signal, addressOf(c.c))
+	c.refuseCopy()
 	queue := sleepers.of(t, unsafe.Pointer(c.c))
 	count := len(*queue)
 	if count == 0 {
@@ -84,6 +89,8 @@ type group struct {
 	count int
 	// emptied counts the times that count has come down to zero.
 	emptied int
+	// awaited says that some thread waits for it to do so.
+	awaited bool
 }
 
 var groups = newTable[group]()
@@ -115,11 +122,16 @@ func (w WaitGroup) Add(delta int) {
 	if delta < 0 {
 		t.Release(unsafe.Pointer(g))
 	}
+	if delta > 0 && before == 0 {
+		// As under -race, the Add that raises the count from zero must happen before a Wait.
+		access(w.label, sched.Read, addressOf(w.wg), 1)
+	}
 	if g.count < 0 {
 		panic("sync: negative WaitGroup counter")
 	}
 	if g.count == 0 && before > 0 {
 		g.emptied++
+		g.awaited = false
 	}
 }
 
@@ -164,6 +176,10 @@ func (w WaitGroup) Wait() {
 	}
 	if t.Step(w.label, sched.Wait, address); g.count > 0 {
 		emptied := g.emptied
+		if !g.awaited {
+			g.awaited = true
+			access(w.label, sched.Write, address, 1)
+		}
 		t.Await(w.label, sched.Wait, address, condition(func() bool { return g.emptied != emptied }))
 		if say(t, "ends"); g.count > 0 {
 			panic("sync: WaitGroup is reused before previous Wait has returned")

@@ -1,10 +1,11 @@
 package rewrite
 
 import (
+	"fmt"
 	"go/ast"
 	"go/token"
 	"go/types"
-	"slices"
+	"strings"
 )
 
 // group is operands that are evaluated together, such as a call's arguments.
@@ -17,13 +18,24 @@ type group struct {
 	last ast.Expr
 	// checks are waiting for last.
 	checks []string
-	// muted drops late checks: they are made already, or their time is not known.
-	muted bool
+	// glimpses are too. They are for reads that the compiler may make before last after all.
+	glimpses []string
+	// previous is where the effect before last ends.
+	previous token.Pos
+	// unsure says that late reads are such reads, and made that their checks have been listed already.
+	unsure, made bool
 }
 
 // together renders operands as one group.
 func (r *rewriter) together(operands []ast.Expr, render func() string) string {
-	defer set(&r.group, &group{last: r.lastEffect(operands...)})()
+	g := new(group)
+	for _, effect := range r.effects(operands...) {
+		if g.last != nil {
+			g.previous = g.last.End()
+		}
+		g.last = effect
+	}
+	defer set(&r.group, g)()
 	return render()
 }
 
@@ -32,8 +44,8 @@ func (r *rewriter) alone(e ast.Expr, render func(ast.Expr) string) string {
 	return r.together([]ast.Expr{e}, func() string { return render(e) })
 }
 
-// lastEffect returns the last outermost part of the operands that calls, receives or writes.
-func (u *unit) lastEffect(operands ...ast.Expr) (last ast.Expr) {
+// effects returns the outermost parts of the operands that call, receive or write.
+func (u *unit) effects(operands ...ast.Expr) (all []ast.Expr) {
 	for _, operand := range operands {
 		ast.Inspect(operand, func(n ast.Node) bool {
 			e, ok := n.(ast.Expr)
@@ -42,12 +54,12 @@ func (u *unit) lastEffect(operands ...ast.Expr) (last ast.Expr) {
 			}
 			ordered, effect := u.effectOf(e)
 			if effect {
-				last = e
+				all = append(all, e)
 			}
 			return !ordered
 		})
 	}
-	return last
+	return all
 }
 
 // effectOf reports whether e is evaluated in source order, and if so whether it has an effect.
@@ -73,7 +85,7 @@ func (u *unit) effectOf(e ast.Expr) (ordered, effect bool) {
 }
 
 func (u *unit) pure(operands ...ast.Expr) bool {
-	return !slices.ContainsFunc(operands, func(e ast.Expr) bool { return u.lastEffect(e) != nil })
+	return u.effects(operands...) == nil
 }
 
 func (r *rewriter) late(e ast.Expr) bool { return r.group.last != nil && e.End() <= r.group.last.Pos() }
@@ -90,11 +102,18 @@ func (r *rewriter) guarded(e ast.Expr, render func(ast.Expr) string, hook func(s
 	if !r.late(e) {
 		return hook(render(e)), true
 	}
-	if g := r.group; !g.muted && r.repeatable(e) {
+	if g := r.group; !g.made && !g.unsure && r.repeatable(e) {
 		g.checks = append(g.checks, r.together(nil, func() string { return hook(render(e)) }))
+		defer set(&g.made, true)()
 	}
-	defer set(&r.group.muted, true)()
 	return render(e), false
+}
+
+// glimpse lists the check of a late read whose time is not known. The operand is that of the hook.
+func (r *rewriter) glimpse(hook string, e ast.Expr, operand string) {
+	if g := r.group; r.checking() && r.late(e) && g.unsure && !g.made && e.Pos() >= g.previous && r.repeatable(e) && known(r.typeOf(e)) {
+		g.glimpses = append(g.glimpses, r.hook(hook, r.prefix+"Stretch", r.label("read", e), operand))
+	}
 }
 
 // repeatable reports whether e can be written out a second time.
@@ -109,7 +128,11 @@ func (r *rewriter) labelledHook(name, verb string, n ast.Node) func(string) stri
 
 // access renders a read or a write of shared memory.
 func (r *rewriter) access(name string, e ast.Expr) string {
-	hook := r.labelledHook(name, verbOf(name), e)
+	verb := "write"
+	if strings.HasPrefix(name, "Read") {
+		verb = "read"
+	}
+	hook := r.labelledHook(name, verb, e)
 	text, wrapped := r.guarded(e, r.place, func(place string) string { return hook("&" + place) })
 	if wrapped {
 		return "(*" + text + ")"
@@ -138,9 +161,23 @@ func (r *rewriter) value(e ast.Expr) string {
 		return text
 	}
 	if r.late(e) && !loadedLate(r.typeOf(e)) {
-		defer set(&r.group.muted, true)()
+		defer set(&r.group.unsure, true)()
 	}
-	return r.access("Read", e)
+	r.glimpse("GlimpseRead", e, "&"+r.source(e))
+	return r.access(readHook(r.typeOf(e)), e)
+}
+
+// readHook names the hook that reads a value of type t.
+func readHook(t types.Type) string {
+	if contains(t, isLock) {
+		return "ReadLocks"
+	}
+	return "Read"
+}
+
+func isLock(t types.Type) bool {
+	path, name := nameOf(t)
+	return path == "sync" && strings.HasSuffix(name, "Mutex")
 }
 
 // loadedLate reports whether a late operand of this type surely is loaded late.
@@ -158,7 +195,13 @@ func loadedLate(t types.Type) bool {
 // withChecks puts the checks that wait for e after it.
 func (r *rewriter) withChecks(e ast.Expr, text string) string {
 	g, t := r.group, r.typeOf(e)
-	if _, logical := e.(*ast.BinaryExpr); e != g.last || len(g.checks) == 0 || !known(t) || logical && t != types.Typ[types.Bool] {
+	if _, logical := e.(*ast.BinaryExpr); e != g.last || !known(t) || logical && t != types.Typ[types.Bool] {
+		return text
+	}
+	if g.glimpses != nil {
+		text = r.hook("EndStretch", r.hook("BeginStretch"), text, fmt.Sprintf("func(%[1]sStretch %[1]s.Stretch) { %s }", r.prefix, strings.Join(g.glimpses, "; ")))
+	}
+	if g.checks == nil {
 		return text
 	}
 	return r.hook("Then", append([]string{text}, g.checks...)...)
@@ -202,7 +245,7 @@ func (r *rewriter) target(e ast.Expr) string {
 		})
 	}
 	if r.shared(e) {
-		return r.access("Write", e)
+		return r.access(writeHook(r.typeOf(e)), e)
 	}
 	return r.place(e)
 }

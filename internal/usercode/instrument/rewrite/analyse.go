@@ -1,9 +1,11 @@
 package rewrite
 
 import (
+	"cmp"
 	"go/ast"
 	"go/token"
 	"go/types"
+	"go/version"
 	"slices"
 )
 
@@ -19,11 +21,15 @@ type unit struct {
 	bodiless map[*types.Package]map[string]bool
 	labels   map[site]string
 	labelled map[string]int
+	// copying says which names of methods have a value receiver somewhere. It is filled when first needed.
+	copying map[string]bool
 }
 
 // usage is how a package uses a variable after declaring it.
 type usage struct {
 	assigned, addressed, captured bool
+	// escapes says that a function which is not merely deferred captures it.
+	escapes bool
 	// leaked says that something which it points to may be written.
 	leaked bool
 	// bare says that it is declared with var and no value.
@@ -42,6 +48,8 @@ func analyse(p Package) *unit {
 			switch n := n.(type) {
 			case *ast.ValueSpec:
 				u.noteDeclaration(n)
+			case *ast.RangeStmt:
+				u.noteRange(file, n)
 			case *ast.Ident:
 				if v, ok := p.Info.Uses[n].(*types.Var); ok && !v.IsField() {
 					u.noteUse(v, n, stack)
@@ -68,13 +76,31 @@ func (u *unit) noteDeclaration(spec *ast.ValueSpec) {
 	}
 }
 
+// noteRange notes that before Go 1.22 a range statement assigns its variables again and again.
+func (u *unit) noteRange(file *ast.File, s *ast.RangeStmt) {
+	for _, e := range []ast.Expr{s.Key, s.Value} {
+		if id, ok := e.(*ast.Ident); ok && u.sharesVariables(file, s) {
+			if v, ok := u.Info.Defs[id].(*types.Var); ok {
+				u.usageOf(v).assigned = true
+			}
+		}
+	}
+}
+
+func (u *unit) sharesVariables(file *ast.File, s *ast.RangeStmt) bool {
+	v := cmp.Or(u.Info.FileVersions[file], u.GoVersion)
+	return s.Tok == token.DEFINE && v != "" && version.Compare(v, "go1.22") < 0
+}
+
 func (u *unit) noteUse(v *types.Var, id *ast.Ident, stack []ast.Node) {
 	use, inLiteral := u.usageOf(v), false
 	use.mentions++
-	for _, n := range stack {
+	for i, n := range stack {
 		literal, ok := n.(*ast.FuncLit)
 		inLiteral = inLiteral || ok
 		if ok && !isPackageLevel(v) && (v.Pos() < literal.Pos() || v.Pos() >= literal.End()) {
+			_, deferred := stack[i-2].(*ast.DeferStmt)
+			use.escapes = use.escapes || !deferred
 			if use.captured = true; !slices.Contains(u.captures[literal], v) {
 				u.captures[literal] = append(u.captures[literal], v)
 			}
@@ -169,7 +195,7 @@ func (u *unit) mutable(v *types.Var) bool {
 	use := u.usageOf(v)
 	switch {
 	case !isPackageLevel(v):
-		return use.addressed || use.captured && use.assigned
+		return use.addressed || use.captured && use.assigned || use.escapes && v.Kind() == types.ResultVar
 	case u.Standard(v.Pkg().Path()):
 		return false
 	}

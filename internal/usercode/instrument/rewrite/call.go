@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -35,7 +36,7 @@ func (r *rewriter) call(e *ast.CallExpr) string {
 			if position++; position == 0 || callee == nil || callee.Pkg() == nil {
 				return r.value(child.(ast.Expr))
 			}
-			return r.argument(callee, position-1, child.(ast.Expr))
+			return r.argument(e, callee, position-1)
 		})
 	})
 }
@@ -76,8 +77,8 @@ func (r *rewriter) nameInC(e ast.Expr) (name string, ok bool) {
 	return selector.Sel.Name, r.objectOf(selector.X).(*types.PkgName).Imported().Path() == "C"
 }
 
-func (r *rewriter) argument(callee *types.Func, position int, e ast.Expr) string {
-	name := fullName(callee)
+func (r *rewriter) argument(call *ast.CallExpr, callee *types.Func, position int) string {
+	name, e := fullName(callee), call.Args[position]
 	switch {
 	case !known(r.typeOf(e)):
 	case position == 0 && firstArguments[name] != "":
@@ -88,8 +89,42 @@ func (r *rewriter) argument(callee *types.Func, position int, e ast.Expr) string
 		return r.hook("ClockSeed", r.value(e))
 	case r.Standard(callee.Pkg().Path()) && takesStream(callee.Signature(), position):
 		return r.passing(e, func(stream string) string { return r.hook("Stream", strconv.Quote(name), stream) })
+	case r.Standard(callee.Pkg().Path()) && r.postponed != call:
+		if hook, verb := r.useByLibrary(call, callee, position); hook != "" {
+			return r.passing(e, r.labelledHook(hook, verb, e))
+		}
 	}
 	return r.value(e)
+}
+
+// useByLibrary returns the hook for a map or a slice that the standard library reads or writes
+// on the caller's behalf, or "".
+func (r *rewriter) useByLibrary(call *ast.CallExpr, callee *types.Func, position int) (hook, verb string) {
+	name, t, signature := fullName(callee), r.typeOf(call.Args[position]), callee.Signature()
+	// An interface's method is as likely to be the user's own, and a type with methods may format itself.
+	abstract := signature.Recv() != nil && types.IsInterface(signature.Recv().Type())
+	if abstract || isTypeParameter(t) || position >= signature.Params().Len() && !signature.Variadic() {
+		return "", ""
+	}
+	param := signature.Params().At(min(position, signature.Params().Len()-1))
+	switch shows := formatting.MatchString(name) && types.NewMethodSet(t).Len() == 0 && !r.formatsAddress(call); {
+	case shows && is[*types.Map](t):
+		return "ReadMap", "read"
+	case !is[*types.Slice](t):
+	case shows, reading.MatchString(name) && param.Name() != "dst":
+		return "ReadSlice", "read"
+	case filling.MatchString(name) && is[*types.Slice](param.Type()) && (param.Name() == "dst" || !reading.MatchString(name)):
+		return "Filled", "write"
+	}
+	return "", ""
+}
+
+// formatsAddress reports whether a call may have a verb that looks at no contents.
+func (r *rewriter) formatsAddress(call *ast.CallExpr) bool {
+	return slices.ContainsFunc(call.Args, func(arg ast.Expr) bool {
+		value := r.Info.Types[arg].Value
+		return value != nil && (strings.Contains(value.ExactString(), "%p") || strings.Contains(value.ExactString(), "%T"))
+	})
 }
 
 func (r *rewriter) readsClock(e ast.Expr) (found bool) {
@@ -112,7 +147,7 @@ func takesStream(signature *types.Signature, position int) bool {
 }
 
 func (r *rewriter) conversion(e *ast.CallExpr) string {
-	defer r.muteIfLate(e)()
+	defer r.unsureIfLate(e)()
 	operand := e.Args[0]
 	to, from := r.typeOf(e), r.typeOf(operand)
 	switch {
@@ -161,6 +196,8 @@ func (r *rewriter) builtin(name string, e *ast.CallExpr) string {
 		return r.hook("Close", r.label("close", e), r.operand(e.Args[0]))
 	case name == "len" && is[*types.Chan](first):
 		return r.hook("Len", r.label("len", e), r.operand(e.Args[0]))
+	case (name == "close" || name == "len") && mayBeChannel(first):
+		return r.hook(map[string]string{"close": "CloseAny", "len": "LenAny"}[name], r.label(name, e), r.operand(e.Args[0]))
 	case !r.checking():
 	case is[*types.Map](first):
 		return r.mapBuiltin(name, e)
@@ -171,6 +208,10 @@ func (r *rewriter) builtin(name string, e *ast.CallExpr) string {
 		return r.replacing(e, e.Args[0], r.place(e.Args[0]))
 	}
 	return r.values(e)
+}
+
+func mayBeChannel(t types.Type) bool {
+	return isTypeParameter(t) && slices.ContainsFunc(termsOf(t), is[*types.Chan])
 }
 
 // operand renders a value that is taken out of its place.
@@ -197,7 +238,9 @@ func (r *rewriter) sliceBuiltin(name string, e *ast.CallExpr) string {
 	case name == "append" && e.Ellipsis.IsValid():
 		return r.transfer("Append", e)
 	case name == "append" && len(e.Args) > 1:
-		return r.hook("Appended", r.label("append", e), strconv.Itoa(len(e.Args)-1), r.values(e))
+		label, count := r.label("append", e), strconv.Itoa(len(e.Args)-1)
+		grown := r.passing(e.Args[0], func(s string) string { return r.hook("Growing", label, count, s) })
+		return r.hook("Appended", label, count, r.operands(e, e.Args[0], grown))
 	}
 	return r.values(e)
 }

@@ -4,6 +4,7 @@ import (
 	"go/ast"
 	"go/token"
 	"go/types"
+	"slices"
 	"strconv"
 )
 
@@ -33,10 +34,10 @@ func (r *rewriter) expression(e ast.Expr) string {
 	case *ast.IndexExpr:
 		return r.index(e)
 	case *ast.SliceExpr:
-		defer r.muteIfLate(e)()
+		defer r.unsureIfLate(e)()
 		return r.operands(e, e.X, r.container(e.X))
 	case *ast.TypeAssertExpr:
-		defer r.muteIfLate(e)()
+		defer r.unsureIfLate(e)()
 		return r.replacing(e, e.X, r.value(e.X))
 	case *ast.UnaryExpr:
 		return r.unary(e)
@@ -57,9 +58,9 @@ func (r *rewriter) expression(e ast.Expr) string {
 	return r.source(e)
 }
 
-// muteIfLate drops the late checks inside e, which the compiler may evaluate early.
-func (r *rewriter) muteIfLate(e ast.Expr) (undo func()) {
-	return set(&r.group.muted, r.group.muted || r.late(e))
+// unsureIfLate marks the late reads inside e, which the compiler may evaluate early.
+func (r *rewriter) unsureIfLate(e ast.Expr) (undo func()) {
+	return set(&r.group.unsure, r.group.unsure || r.late(e))
 }
 
 // operands renders the children of n as values, but for one that is rendered already.
@@ -110,12 +111,49 @@ func (r *rewriter) selector(e *ast.SelectorExpr) string {
 	case selection.Kind() == types.MethodExpr:
 		return r.methodExpression(e, selection)
 	}
+	if text, ok := r.embeddedPointers(e.X, selection); ok {
+		return r.replacing(e, e.X, text)
+	}
 	return r.replacing(e, e.X, r.container(e.X))
 }
 
+// embeddedPointers renders the operand of a selector up to the last embedded pointer or
+// interface that the selection goes through, with the reads of those that the source leaves implicit.
+func (r *rewriter) embeddedPointers(x ast.Expr, selection *types.Selection) (text string, ok bool) {
+	fields := embeddedFields(selection)
+	for len(fields) > 0 && !isReference(fields[len(fields)-1].Type()) {
+		fields = fields[:len(fields)-1]
+	}
+	hidden := slices.ContainsFunc(fields, func(f *types.Var) bool { return !f.Exported() && f.Pkg() != r.Types })
+	if len(fields) == 0 || hidden || !r.checking() || r.late(x) || r.hoisted[x] != "" {
+		return "", false
+	}
+	text, shared := r.container(x), is[*types.Pointer](r.typeOf(x)) || r.reachable(x)
+	for _, field := range fields {
+		if text += "." + field.Name(); isReference(field.Type()) {
+			if shared {
+				text = "(*" + r.hook("Read", r.label("read", x), "&"+text) + ")"
+			}
+			shared = true
+		}
+	}
+	return text, true
+}
+
+// embeddedFields lists those that a selection goes through.
+func embeddedFields(selection *types.Selection) (fields []*types.Var) {
+	t, indices := selection.Recv(), selection.Index()
+	for _, i := range indices[:len(indices)-1] {
+		field := core(pointee(t)).(*types.Struct).Field(i)
+		fields, t = append(fields, field), field.Type()
+	}
+	return fields
+}
+
 func (r *rewriter) index(e *ast.IndexExpr) string {
-	defer set(&r.group.muted, r.group.muted || r.late(e) && is[*types.Map](r.typeOf(e.X)))()
 	if is[*types.Map](r.typeOf(e.X)) {
+		defer r.unsureIfLate(e)()
+		r.glimpse("GlimpseReadMap", e.X, r.source(e.X))
 		return r.operands(e, e.X, r.passing(e.X, r.labelledHook("ReadMap", "read", e)))
 	}
 	return r.operands(e, e.X, r.container(e.X))
@@ -133,7 +171,7 @@ func (r *rewriter) unary(e *ast.UnaryExpr) string {
 
 func (r *rewriter) composite(e *ast.CompositeLit) string {
 	// Elements are stored one by one or all at the end, as the compiler sees fit.
-	defer set(&r.group.muted, true)()
+	defer set(&r.group.unsure, true)()
 	literalType := pointee(r.typeOf(e))
 	return r.splice(e, func(child ast.Node) string {
 		pair, keyed := child.(*ast.KeyValueExpr)
@@ -151,6 +189,7 @@ func (r *rewriter) composite(e *ast.CompositeLit) string {
 
 func (r *rewriter) literal(e *ast.FuncLit) string {
 	inner := &function{initial: r.function == nil || r.function.initial, unchecked: r.function != nil && r.function.unchecked}
+	inner.results = r.resultsOf(e.Type)
 	text := r.replacing(e, e.Body, r.body(e.Body, inner))
 	_, returned := r.within.(*ast.ReturnStmt)
 	if r.called == e || !returned && !inner.initial {

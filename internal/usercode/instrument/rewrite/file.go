@@ -11,6 +11,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/chaos/chaos/internal/guest/shim"
 )
 
 // function is what is known of the function being rewritten.
@@ -20,6 +22,7 @@ type function struct {
 	// initial functions are init functions, or lie in one or in a package-level declaration.
 	initial  bool
 	recovers bool
+	results  []*types.Var
 }
 
 // oldestVersion is the oldest language that can call package hooks. A newer one
@@ -79,10 +82,16 @@ func (r *rewriter) blank(c *ast.Comment) {
 func (r *rewriter) registration() string {
 	var methods []string
 	for _, decl := range r.file.Decls {
-		if f, ok := decl.(*ast.FuncDecl); ok && f.Recv != nil && dynamicMethods[f.Name.Name] != nil {
-			if method, ok := r.Info.Defs[f.Name].(*types.Func); ok {
-				methods = append(methods, strconv.Quote(receiverName(method)+"."+f.Name.Name))
-			}
+		f, ok := decl.(*ast.FuncDecl)
+		if !ok || f.Recv == nil {
+			continue
+		}
+		method, ok := r.Info.Defs[f.Name].(*types.Func)
+		if ok && dynamicMethods[f.Name.Name] != nil {
+			methods = append(methods, strconv.Quote(receiverName(method)+"."+f.Name.Name))
+		}
+		if ok && copiesStruct(method) {
+			methods = append(methods, strconv.Quote(receiverName(method)+"."+shim.ByValue+f.Name.Name))
 		}
 	}
 	begin := func(path string) string {
@@ -120,7 +129,24 @@ func (r *rewriter) declaration(decl ast.Decl) string {
 		return r.source(f)
 	}
 	unchecked := f.Doc != nil && slices.ContainsFunc(f.Doc.List, func(c *ast.Comment) bool { return c.Text == "//go:norace" })
-	return r.replacing(f, f.Body, r.body(f.Body, &function{unchecked: unchecked, initial: isInit(f)}))
+	return r.replacing(f, f.Body, r.body(f.Body, &function{unchecked: unchecked, initial: isInit(f), results: r.resultsOf(f.Type)}))
+}
+
+// resultsOf returns a function's results, if they have names.
+func (r *rewriter) resultsOf(f *ast.FuncType) (results []*types.Var) {
+	if f.Results == nil {
+		return nil
+	}
+	for _, field := range f.Results.List {
+		for _, name := range field.Names {
+			v, ok := r.Info.Defs[name].(*types.Var)
+			if !ok {
+				return nil
+			}
+			results = append(results, v)
+		}
+	}
+	return results
 }
 
 func isInit(f *ast.FuncDecl) bool { return f.Recv == nil && f.Name.Name == "init" }
@@ -129,6 +155,12 @@ func (r *rewriter) body(body *ast.BlockStmt, f *function) string {
 	defer set(&r.function, f)()
 	defer set(&r.group, &group{})()
 	text := r.node(body)
+	for i, v := range f.results {
+		if r.sharedResult(v) {
+			// A return statement may lie where the result's name means something else.
+			text = opening(text, fmt.Sprintf("%s := &%s; _ = %[1]s", r.local("Result", i), v.Name()))
+		}
+	}
 	if !f.recovers {
 		return text
 	}

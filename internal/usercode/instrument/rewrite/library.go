@@ -84,7 +84,10 @@ var receivers = map[string]string{
 }
 
 // byValue is receivers for methods that take no pointer. $0 is the receiver.
-var byValue = map[string]string{"time.Time.Sub": "$h.Instant($0)", "runtime.Cleanup.Stop": "$h.OnCleanup($0)"}
+var byValue = map[string]string{
+	"time.Time.Sub": "$h.Instant($0)", "time.Time.Compare": "$h.Instant($0)", "time.Time.Before": "$h.Instant($0)",
+	"time.Time.After": "$h.Instant($0)", "runtime.Cleanup.Stop": "$h.OnCleanup($0)",
+}
 
 // unsynchronised holds the types that several goroutines must not use at once, each with its methods that only read.
 var unsynchronised = map[string]map[string]bool{
@@ -154,6 +157,13 @@ var (
 		`(os|syscall)\.(Get\w+|LookupEnv|Environ|Expand\w*|Is\w+|Hostname|TempDir|User\w+Dir|NewSyscallError|Executable)`,
 		`os\.File\.(Name|Fd|Sync)`, `syscall\.\w+(From|To)\w+`, `net\.\w+\.(LocalAddr|RemoteAddr|Addr)`,
 	)
+	// formatting functions read the maps and slices that they are given, reading ones all of a slice, and filling ones write one.
+	formatting = anyOf(`fmt\.([SF]?[Pp]rint|Errorf|Append)(f|ln)?`, `log\.(Logger\.)?Print\w*`, `encoding/(json|xml)\.Marshal(Indent)?`,
+		`encoding/(json|gob|xml)\.Encoder\.Encode`, `reflect\.DeepEqual`)
+	reading = anyOf(`(bytes\.Buffer|strings\.Builder|bufio\.Writer)\.Write`, `bytes\.(Clone|Join|Repeat|Count|To(Lower|Upper))`, `strings\.Join`,
+		`(crypto/\w+\.Sum\d*|hash/\w+\.Checksum\w*)`, `encoding/json\.(Unmarshal|Valid)`, `encoding/(hex|base(32|64)\.Encoding)\.Encode(ToString)?`,
+		`slices\.(Max|Min|Concat|Repeat)`)
+	filling = anyOf(`io\.ReadFull`, `encoding/(hex|base(32|64)\.Encoding)\.Encode`, `encoding/binary\.PutU?[vV]arint`, `unicode/utf8\.EncodeRune`)
 	// printing is refused only if the file is neither standard output nor standard error.
 	printing = anyOf(`os\.File\.(Write|WriteString)`)
 )

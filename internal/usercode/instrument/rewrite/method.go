@@ -106,18 +106,52 @@ func isDynamic(method *types.Func) bool {
 
 // receiver renders the operand of a method value, reading no more of it than the method does.
 func (r *rewriter) receiver(x ast.Expr, selection *types.Selection) string {
-	if is[*types.Pointer](r.typeOf(x)) || !wantsPointer(selection) && len(selection.Index()) == 1 {
+	method, t := selection.Obj().(*types.Func), r.typeOf(x)
+	direct := len(selection.Index()) == 1
+	switch text, embedded := r.embeddedPointers(x, selection); {
+	case embedded:
+		return text
+	case !r.checking() || !known(t):
+	case direct && is[*types.Pointer](t) && !wantsPointer(selection) && !isTypeParameter(t):
+		// A value receiver is a copy of all that the pointer leads to.
+		return r.passing(x, r.labelledHook(readHook(pointee(t)), "read", x))
+	case direct && types.IsInterface(t) && r.copiesReceiver(method.Name()):
+		return r.passing(x, func(value string) string {
+			return r.hook("Copied", r.label("read", x), strconv.Quote(method.Name()), value)
+		})
+	}
+	if is[*types.Pointer](t) || !wantsPointer(selection) && direct {
 		return r.value(x)
 	}
 	return r.place(x)
 }
 
+// copiesReceiver reports whether a method of that name has a value receiver in this package or one that it imports.
+func (u *unit) copiesReceiver(name string) bool {
+	if u.copying == nil {
+		u.copying = map[string]bool{}
+		for _, pkg := range append(slices.Clone(u.Types.Imports()), u.Types) {
+			for _, name := range pkg.Scope().Names() {
+				if named, ok := pkg.Scope().Lookup(name).Type().(*types.Named); ok && !u.Standard(pkg.Path()) {
+					for method := range named.Methods() {
+						u.copying[method.Name()] = u.copying[method.Name()] || copiesStruct(method)
+					}
+				}
+			}
+		}
+	}
+	return u.copying[name]
+}
+
+func copiesStruct(method *types.Func) bool {
+	return is[*types.Struct](method.Signature().Recv().Type())
+}
+
 // embedding spells out the embedded fields that lead to a method's receiver,
 // and reports whether that is a pointer. It fails if this package cannot name them.
 func (r *rewriter) embedding(selection *types.Selection) (path string, pointer, ok bool) {
-	t, indices := selection.Recv(), selection.Index()
-	for _, i := range indices[:len(indices)-1] {
-		field := core(pointee(t)).(*types.Struct).Field(i)
+	t := selection.Recv()
+	for _, field := range embeddedFields(selection) {
 		if !field.Exported() && field.Pkg() != r.Types {
 			return "", false, false
 		}
@@ -140,7 +174,7 @@ func (r *rewriter) pointerTo(x ast.Expr, path string, pointer bool) string {
 // dynamic renders a method value whose hook, if any, is found as the program runs.
 func (r *rewriter) dynamic(e *ast.SelectorExpr, selection *types.Selection) string {
 	receiver := r.receiver(e.X, selection)
-	if _, ok := r.typeOf(e.X).Underlying().(*types.Struct); ok && r.Info.Types[e.X].Addressable() {
+	if _, ok := r.typeOf(e.X).Underlying().(*types.Struct); ok && r.Info.Types[e.X].Addressable() && !r.goesThroughPointer(e.X, selection) {
 		receiver = "&" + receiver
 	}
 	method := r.replacing(e, e.X, r.hook("Receiver", receiver))
@@ -166,4 +200,10 @@ func (r *rewriter) methodExpression(e *ast.SelectorExpr, selection *types.Select
 		return r.divert(diversionOf(fullName(f)), fullName(f), e, r.source(e))
 	}
 	return r.source(e)
+}
+
+// goesThroughPointer reports whether receiver spells the selection out up to an embedded pointer.
+func (r *rewriter) goesThroughPointer(x ast.Expr, selection *types.Selection) bool {
+	_, through := r.embeddedPointers(x, selection)
+	return through
 }

@@ -25,7 +25,7 @@ func (r *rewriter) node(n ast.Node) string {
 	case *ast.ValueSpec:
 		return r.together(n.Values, func() string {
 			// The compiler may split the declaration into one for each name.
-			r.group.muted = len(n.Values) > 1
+			r.group.unsure = len(n.Values) > 1
 			return r.values(n)
 		})
 	}
@@ -43,7 +43,7 @@ func (r *rewriter) statement(s ast.Stmt) string {
 	case *ast.IncDecStmt:
 		return r.replacing(s, s.X, r.alone(s.X, r.target))
 	case *ast.ReturnStmt:
-		return r.together(s.Results, func() string { return r.values(s) })
+		return r.returnStatement(s)
 	case *ast.SendStmt:
 		return r.send(s)
 	case *ast.DeferStmt:
@@ -66,6 +66,26 @@ func (r *rewriter) statement(s ast.Stmt) string {
 		return r.replacing(s, s.Stmt, r.node(s.Stmt))
 	}
 	return r.splice(s, r.node)
+}
+
+// returnStatement also checks the writes of named results that other threads can reach. A call that
+// is deferred just before the return runs just after those writes.
+func (r *rewriter) returnStatement(s *ast.ReturnStmt) string {
+	text, checks := r.together(s.Results, func() string { return r.values(s) }), ""
+	for i, v := range r.function.results {
+		unchanged := len(s.Results) == 0 || len(s.Results) == len(r.function.results) && r.objectOf(s.Results[i]) == v
+		if r.sharedResult(v) && !unchanged {
+			checks += "defer " + r.hook("Write", r.label("write", s), r.local("Result", i)) + "; "
+		}
+	}
+	if checks == "" {
+		return text
+	}
+	return "{ " + checks + text + " }"
+}
+
+func (r *rewriter) sharedResult(v *types.Var) bool {
+	return r.checking() && v.Name() != "" && v.Name() != "_" && known(v.Type()) && r.usageOf(v).escapes
 }
 
 func (r *rewriter) loop(s ast.Stmt) string { return r.hook("Loop", r.label("loop", s)) }
@@ -103,11 +123,7 @@ func (r *rewriter) listed(s ast.Stmt) string {
 func (r *rewriter) assignment(s *ast.AssignStmt) string {
 	if s.Tok == token.ASSIGN && len(s.Lhs) == 1 {
 		to, from := s.Lhs[0], s.Rhs[0]
-		if isBlank(to) {
-			// This is a hint that removes bounds checks, and loads nothing.
-			return r.replacing(s, from, r.place(from))
-		}
-		if r.checking() && r.shared(to) && (r.Info.Types[from].IsNil() || types.Identical(r.typeOf(to), r.typeOf(from))) {
+		if !isBlank(to) && r.checking() && r.shared(to) && (r.Info.Types[from].IsNil() || types.Identical(r.typeOf(to), r.typeOf(from))) {
 			return r.hook(storeHook(r.typeOf(to)), r.label("write", to), "&"+r.place(to), r.operand(from))
 		}
 	}
@@ -123,12 +139,26 @@ func (r *rewriter) assignment(s *ast.AssignStmt) string {
 	})
 }
 
-// storeHook names the hook that assigns a value of type t.
+// storeHook names the hook that assigns a value of type t, and writeHook the one that marks an assignment.
 func storeHook(t types.Type) string {
-	if contains(t, func(part types.Type) bool { path, _ := nameOf(part); return path == "sync" }) {
+	if mayHoldSync(t) {
 		return "Replace"
 	}
 	return "Store"
+}
+
+func writeHook(t types.Type) string {
+	if mayHoldSync(t) {
+		return "Overwrite"
+	}
+	return "Write"
+}
+
+func mayHoldSync(t types.Type) bool {
+	return contains(t, func(part types.Type) bool {
+		path, _ := nameOf(part)
+		return path == "sync" || isTypeParameter(part)
+	})
 }
 
 // writesAfter returns the checks that an assignment itself has no room for:

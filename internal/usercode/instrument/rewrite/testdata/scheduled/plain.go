@@ -106,7 +106,6 @@ func init() {
 			b int
 		}{}
 		return together(func() { r.small[0], r.a, s[0], whole.b = 1, 1, 1, 1 }, func() {
-			_ = s[0]
 			for range r.small {
 			}
 			for i := range s {
