@@ -1,0 +1,126 @@
+//go:build slow
+
+package audit_test
+
+import (
+	"encoding/json"
+	"path"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/oracle"
+)
+
+// types gives the kind of finding for each type of testdata/audit, by its folder and
+// name, and a piece of its reason or its notes.
+var types = map[string]struct {
+	kind result.Kind
+	says string
+}{
+	"quota.Quota":           {result.NotLinearizable, "made one at a time"},
+	"quota_fixed.Quota":     {"", "its own specification"},
+	"spinlock.Lock":         {result.NotLinearizable, "model: lock"},
+	"spinlock_fixed.Lock":   {"", "model: lock"},
+	"mailroom.Room":         {result.Panic, "send on closed channel"},
+	"mailroom_fixed.Room":   {"", "must leave no goroutine: Close"},
+	"keyhoard.Locks":        {result.Unbounded, "at doors"},
+	"keyhoard_fixed.Locks":  {"", "model: keyed-lock"},
+	"staleslot.Queue":       {result.Retained, "at slots[0]"},
+	"staleslot_fixed.Queue": {"", "retains no removed value"},
+	"bggrow.Map":            {result.NotLinearizable, "made by New(2)"},
+	"optioned.Stack":        {"", "made by New(WithCapacity(2))"},
+	"sidecall.Map":          {result.DataRace, "sidecall.go:25"},
+	"punned.Queue":          {result.NotLinearizable, "model: queue"},
+	"punnedok.Queue":        {"", "model: queue"},
+	"tryonce.Queue":         {result.NotLinearizable, "--spurious"},
+	"lateread.Set":          {result.DataRace, "lateread.go:19"},
+	"valuereceiver.Counter": {result.DataRace, "model: counter"},
+	"pooledfinalizer.Queue": {"", "model: queue"},
+	"lenders.Semaphore":     {"", "model: semaphore that holds 2"},
+	"lenders.LaxSemaphore":  {result.NotLinearizable, "model: semaphore"},
+	"lenders.Pool":          {"", "model: resource-pool"},
+	"lenders.TwicePool":     {result.NotLinearizable, "model: resource-pool"},
+	"lenders.RWLock":        {result.NotLinearizable, "model: rw-lock"},
+	"lenders.Stripes":       {"", "model: keyed-lock"},
+	"lifecycle.Relay":       {"", "model: queue, made by new(Relay), then Start()"},
+	"lifecycle.Ticking":     {result.GoroutineLeak, "lifecycle.go"},
+	"lifecycle.Swept":       {result.DataRace, "an-hour-passes"},
+	"lifecycle.Latch":       {result.Panic, "close of closed channel"},
+	"lifecycle.Bus":         {"", "ends each schedule: Close"},
+	"ordinary.Breaker":      {"", "Save (reaches os.WriteFile"},
+	"ordinary.Dice":         {"", "its answers vary on one thread: Roll"},
+	"ordinary.Meeting":      {"", "its own specification"},
+	"ordinary.Group":        {"", "only after the threads end: Wait"},
+	"hoarders.Queue":        {result.Unbounded, "grows without limit at first"},
+	"hoarders.Set":          {result.Unbounded, "at members"},
+	"hoarders.Recycler":     {"", "memory: does not grow"},
+}
+
+func survey(t *testing.T, dir string, args ...string) (result.Result, ran) {
+	r := run(t, dir, append(append([]string{installed, "audit"}, args...), "--json", "--out", t.TempDir())...)
+	var res result.Result
+	require.NoError(t, json.Unmarshal([]byte(r.stdout), &res), r)
+	return res, r
+}
+
+func TestEveryTypeOfAModuleAndTheTestsWrittenForThem(t *testing.T) {
+	dir := copyOf(t, "audit")
+	res, _ := survey(t, dir, "./...", "--schedules", "1500", "--write-test")
+	require.Empty(t, res.Problems)
+	assert.Equal(t, []string{"example.com/audit/ordinary.Builder was not audited: it is documented as unsafe for concurrent use."}, res.Notes)
+	assert.NoFileExists(t, filepath.Join(dir, "ordinary", "1"), "Save must have been stopped")
+	require.Len(t, res.Cases, len(types))
+
+	written := run(t, dir, installed, "test", "--schedules", "1500", "-json", "./...")
+	for _, c := range res.Cases {
+		name := path.Base(c.Scenario) + path.Ext(c.Name)
+		want, known := types[name]
+		require.True(t, known, name)
+		assert.Equal(t, want.kind, c.Kind, "%s %s", name, c.Reason)
+		assert.Contains(t, c.Reason+"\n"+strings.Join(c.Notes, "\n"), want.says, name)
+
+		action := map[bool]string{true: "pass", false: "fail"}[c.Verdict == oracle.Pass]
+		assert.Regexp(t, `"Action":"`+action+`","Package":"`+regexp.QuoteMeta(c.Scenario)+`","Test":"Test`+path.Ext(c.Name)[1:]+`UnderChaos"`,
+			written.stdout, "the test written for %s: %s", name, written.stderr)
+	}
+}
+
+func TestEachPartOfAnAuditReplays(t *testing.T) {
+	for _, args := range []string{"quota", "spinlock", "keyhoard", "staleslot", "lifecycle --type Ticking"} {
+		t.Run(args, func(t *testing.T) {
+			t.Parallel()
+			c := verdict(t, filepath.Join(testdata, "audit"), append([]string{"audit", "--schedules", "1000"}, strings.Fields(args)...)...)
+			require.NotNil(t, c.Failure)
+			replays(t, c)
+		})
+	}
+}
+
+func TestACopiedLockIsBothARaceAndADeadlock(t *testing.T) {
+	var verdicts []oracle.Verdict
+	for _, cause := range verdict(t, filepath.Join(testdata, "audit"), "audit", "valuereceiver", "--schedules", "1000").Causes {
+		verdicts = append(verdicts, cause.Verdict)
+	}
+	assert.Subset(t, verdicts, []oracle.Verdict{oracle.Safety, oracle.Progress})
+}
+
+func TestARetriedCallIsNotSaidToSpin(t *testing.T) {
+	c := verdict(t, filepath.Join(testdata, "audit"), "audit", "tryonce", "--spurious", "--claim", "lock-free", "--schedules", "100")
+	assert.Contains(t, c.Reason, "gives up on every try")
+}
+
+func TestPackagesThatDoNotBuildLeaveTheOthersToRun(t *testing.T) {
+	res, r := survey(t, filepath.Join(testdata, "audit", "unlinked"), "./...", "--schedules", "100")
+	assert.Equal(t, 2, r.code)
+	require.Len(t, res.Cases, 1)
+	assert.Equal(t, oracle.Pass, res.Cases[0].Verdict)
+	require.Len(t, res.Problems, 2)
+	assert.Contains(t, res.Problems[0], "undefined: missing")
+	assert.Contains(t, res.Problems[1], "does not link, under plain Go either")
+}

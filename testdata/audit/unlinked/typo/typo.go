@@ -1,0 +1,4 @@
+// Package typo does not compile.
+package typo
+
+var x = missing
