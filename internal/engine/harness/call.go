@@ -17,7 +17,7 @@ const drainRetries = 3
 
 // call makes a call of the program, unless the subject's protocol rules it out just now.
 func (d *driver) call(l *lane, c workload.Call) oracle.Result {
-	if !d.Subject.Ordered {
+	if !d.Subject.Ordered && !d.Subject.Model.IsItself() {
 		return d.perform(l, c)
 	}
 	// Whether a call is allowed depends on how far the other threads have got.
@@ -30,8 +30,11 @@ func (d *driver) call(l *lane, c workload.Call) oracle.Result {
 		l.Call++
 		return oracle.OK(false)
 	}
-	answer := d.perform(l, c)
-	d.life.End(l.ID, c, answer)
+	jumps, answer := d.jumps(), d.perform(l, c)
+	if d.life.End(l.ID, c, answer); d.ops[c.Op].Signature.Inexact && l.role == mainThread {
+		// With nobody else about, the same call alone waits just as long.
+		d.waitedFor += d.jumps() - jumps
+	}
 	return answer
 }
 

@@ -39,8 +39,9 @@ type state struct {
 	disrupted bool
 	// closed says that the object has been torn down, and so may leave nothing behind.
 	closed bool
-	// clockJumped says that more time passed during the calls than their steps took.
+	// clockJumped says that more time passed than the steps took, besides that which inexact calls waited for.
 	clockJumped bool
+	waitedFor   int64
 	// walkedAway says that an adversary took a thread's resources from it.
 	walkedAway bool
 	// rearranged says that who is ready has changed since the list was made.

@@ -167,7 +167,7 @@ func (d *driver) finish(main *lane) {
 	d.rendezvous(main)
 	d.flush(main)
 	d.tearDown(main)
-	d.clockJumped = d.run.UsedTime() && d.run.Elapsed() > int64(d.run.Steps)*d.Tick
+	d.clockJumped = d.jumps() > d.waitedFor
 	d.progress.progressed()
 	if d.phase = settling; !d.hasGoroutines() {
 		d.run.Stop()
@@ -176,6 +176,14 @@ func (d *driver) finish(main *lane) {
 		d.run.Timeless = true
 		d.progress.fair, d.progress.fairSince = true, settlingSteps-d.Budget
 	}
+}
+
+// jumps returns the time that has passed besides that of the steps.
+func (d *driver) jumps() int64 {
+	if !d.run.UsedTime() {
+		return 0
+	}
+	return d.run.Elapsed() - int64(d.run.Steps)*d.Tick
 }
 
 // tearDown ends the object's life. Calls that were left waiting could not notice.

@@ -4,10 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/chaos/chaos/internal/engine/memory"
 	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/engine/workload"
 )
 
@@ -28,7 +31,7 @@ const (
 
 // Memory is what an object keeps of the items that pass through it.
 type Memory struct {
-	// Kind is result.Unbounded, result.Retained or empty, and Reason reads like that of a failure.
+	// Kind is result.Unbounded, result.Retained, result.Panic or empty, and Reason reads like that of a failure.
 	Kind   result.Kind
 	Reason string
 	// Path leads to the memory that grows or is retained.
@@ -49,7 +52,7 @@ func (r *Runner) CheckMemory(c Conditions) Memory {
 	found := Memory{Unchecked: "it has no way to remove what was added"}
 	for i, p := range passages(r.subject) {
 		switch m := r.pass(c, p); {
-		case m.Kind == result.Unbounded:
+		case result.Violates(m.Kind.Verdict()):
 			return m
 		case i == 0, found.Kind == "" && m.Unchecked == "" && (m.Kind != "" || !found.Tracked):
 			found = m
@@ -77,7 +80,7 @@ func passages(s *workload.Subject) (all []passage) {
 func (r *Runner) pass(c Conditions, p passage) Memory {
 	ways := r.subject.Ops[p.in].Name + " and " + r.subject.Ops[p.out].Name
 	found := Memory{Unchecked: "items do not keep passing through " + ways + " on one thread"}
-	r.Run(c, func(s *Session) {
+	end := r.Run(c, func(s *Session) {
 		marks := memory.Marks{}
 		in, out := s.callerOf(p.in), s.callerOf(p.out)
 		if r.subject.Ops[p.in].Signature.Acquires != "" {
@@ -111,6 +114,12 @@ func (r *Runner) pass(c Conditions, p passage) Memory {
 			before = now
 		}
 	})
+	if v := end.Violation; v != nil && v.Cause == sched.Panicked && end.Made && v.Thread.Op != r.sites && strings.HasPrefix(v.Text, "runtime error") {
+		// A caller may be refused for its large key, but this is no misuse.
+		place := fmt.Sprintf("%s:%d", filepath.Base(v.File), v.Line)
+		return Memory{Kind: result.Panic, Path: place, Reason: fmt.Sprintf(
+			"panics in a goroutine of its own at %s, once items have passed through %s: %s", place, ways, v.Text)}
+	}
 	return found
 }
 
@@ -153,6 +162,6 @@ func growth(before, now memory.Census, ways string, items, lately int) Memory {
 	})
 	path := cmp.Or(slices.MinFunc(paths, func(a, b string) int { return len(a) - len(b) }), "the object itself")
 	return Memory{Kind: result.Unbounded, Path: path, Reason: fmt.Sprintf(
-		"grows without limit at %s: it keeps %s for each item that passes through %s, still after %d items",
-		path, result.Plural(max(gain/lately, 1), "byte"), ways, items)}
+		"grows without limit at %s: it keeps %s for each item that passes through %s, still after %s items",
+		path, result.Plural(max(gain/lately, 1), "byte"), ways, result.Number(items))}
 }

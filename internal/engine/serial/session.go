@@ -52,7 +52,8 @@ func (c *Caller) serve(t *sched.Thread) {
 	for {
 		t.Begin(c.session.sites)
 		c.work()
-		c.work = nil
+		// Time passes only until a call has got what it waited for.
+		c.work, t.Run.Timeless = nil, true
 		t.Hold(true)
 		t.Pause()
 	}
@@ -133,7 +134,7 @@ func (s *Session) settle(patience int) {
 	s.script.Pause()
 }
 
-// PassTime lets timers fire, which they otherwise do only as steps use up time.
+// PassTime lets timers fire until a call returns. Otherwise they do only as steps use up time.
 func (s *Session) PassTime() {
 	s.run.Timeless = false
 	for _, t := range s.run.Threads {

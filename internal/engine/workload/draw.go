@@ -85,10 +85,13 @@ func (s *Subject) Draw(p *Program, shape Shape, start Start, random *rng.Source)
 	if start.Setup == nil && len(s.firsts) > 0 {
 		p.Calls[0] = d.calls(p.Calls[0], random.Below(3), s.firsts, 0)
 	}
-	if start.Setup == nil && len(s.fills) > 0 {
-		p.Calls[0] = d.calls(p.Calls[0], random.Below(shape.Prefill+1), s.fills, 0)
+	swarm, fills := s.swarm(random), s.fills
+	if s.Model.IsItself() && random.Chance(0.33) {
+		fills = s.preparers(swarm)
 	}
-	swarm := s.swarm(random)
+	if start.Setup == nil && len(fills) > 0 {
+		p.Calls[0] = d.calls(p.Calls[0], random.Below(shape.Prefill+1), fills, 0)
+	}
 	for thread := 1; thread <= shape.Threads; thread++ {
 		ops, count, key := s.RoleOf(thread).Ops, shape.Ops, 0
 		if s.Ordered || swarm != nil {
@@ -125,6 +128,18 @@ func (s *Subject) swarm(random *rng.Source) (ops []int) {
 		ops = append(ops, rng.Pick(random, s.fills))
 	}
 	return ops
+}
+
+// preparers returns the operations with which thread 0 takes an object to some state,
+// where no model says which do that. It releases what it acquires only at the end of its calls.
+func (s *Subject) preparers(swarm []int) []int {
+	var all []int
+	for i, op := range s.Ops {
+		if !op.Closes && !op.Once {
+			all = append(all, i)
+		}
+	}
+	return s.openers(all, swarm)
 }
 
 // openers returns those of a role's operations that need no other before them,

@@ -135,7 +135,7 @@ func examine(ctx context.Context, program *instrument.Program, pkg *instrument.P
 	if err != nil {
 		return nil, nil, err
 	}
-	found, err := infer.Find(checked, pkg.Syntax(), r.Request)
+	found, err := infer.Find(checked, program.Positions(), pkg.Syntax(), r.Request)
 	if err != nil {
 		return nil, nil, err
 	}

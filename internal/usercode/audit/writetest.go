@@ -81,7 +81,7 @@ func (a *auditor) writeTest(test *writtenTest, found *probe.Finding, report *res
 		return nil
 	}
 	if report.Failure != nil {
-		test.Script, test.Memory = found.Script, report.Kind == result.Unbounded || report.Kind == result.Retained
+		test.Script, test.Memory = found.Script, report.Failure.Plan == nil
 	}
 	text, err := a.target.Test(found, test.TestFile)
 	if err != nil {

@@ -8,6 +8,7 @@ import (
 	"go/ast"
 	"go/importer"
 	"go/parser"
+	"go/token"
 	"go/types"
 	"go/version"
 	"io"
@@ -32,6 +33,9 @@ func (p *Program) Types(ctx context.Context, pkg *Package) (*types.Package, erro
 	}
 	return pkg.types, nil
 }
+
+// Positions returns the file set of all that Types and Syntax return.
+func (p *Program) Positions() *token.FileSet { return p.fset }
 
 // Syntax returns the files of a package whose Types have been asked for.
 func (pkg *Package) Syntax() []*ast.File { return pkg.syntax }

@@ -54,6 +54,8 @@ func SetFinalizer(object, finalizer any) {
 	}
 	switch w := wills.of(t, pointer.UnsafePointer()); {
 	case finalizer == nil:
+		// The caller still has the object, so its finalizer cannot have started.
+		t.Saw(pointer.UnsafePointer())
 		w.finalizer = nil
 		w.file(t, pointer)
 	case w.finalizer != nil:

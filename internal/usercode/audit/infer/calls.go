@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/chaos/chaos/internal/usercode/instrument/rewrite"
+	"github.com/chaos/chaos/subject"
 )
 
 // This file writes the calls of the harness of all methods.
@@ -70,7 +71,9 @@ func (c *callWriter) write() (problem string) {
 	sig := types.NewSignatureType(nil, nil, nil, nil, nil, false)
 	switch {
 	case c.fn != nil:
-		callee, sig = func(w *writer) string { return "s." + w.member(c.fn) }, c.fn.Signature()
+		callee, sig = func(w *writer) string {
+			return w.receiver(c.candidate.whole.constructors[0].subject(), c.fn) + "." + w.member(c.fn)
+		}, c.fn.Signature()
 	case c.finish == "":
 		callee, sig = literal(c.take(c.handle, false)), c.handle.Underlying().(*types.Signature)
 	default:
@@ -174,13 +177,17 @@ func isStandardStruct(t types.Type) bool {
 
 func (c *callWriter) source(t types.Type) source {
 	from := source{key: "c.Key", used: &c.Key}
-	switch {
-	case !isFunction(t) || c.Inexact:
-	case onceName.MatchString(c.candidate.name+c.Name) && !c.counts:
-		c.counts, from.calledBack = true, "ran = true"
-		c.before = append(c.before, literal("ran := false"))
-	default:
+	if !isFunction(t) || c.Inexact {
+		return from
+	}
+	once := onceName.MatchString(c.candidate.name + c.Name)
+	if !once {
 		from.calledBack = "c.Hand.CalledBack()"
+	}
+	// Whether a function ran is all that there is to see of one that returns nothing.
+	if (once || c.Name == "Do" && t.Underlying().(*types.Signature).Results().Len() == 0) && !c.counts {
+		c.counts, from.calledBack = true, strings.TrimSuffix("ran.Store(true); "+from.calledBack, "; ")
+		c.before = append(c.before, func(w *writer) string { return "var ran " + w.use("sync/atomic") + ".Bool" })
 	}
 	return from
 }
@@ -196,6 +203,11 @@ func (c *callWriter) element(carrier *codec) expr {
 		return fmt.Sprintf("var %s %s = %s\nc.Hand.Track(%[1]s)", name, w.typeName(carrier.typ), w.encode(carrier, "c.Value"))
 	})
 	return literal(name)
+}
+
+func isSlice(t types.Type) bool {
+	_, ok := t.Underlying().(*types.Slice)
+	return ok
 }
 
 func isBytes(t types.Type) bool {
@@ -263,7 +275,7 @@ func (c *callWriter) readResults(results *types.Tuple) {
 		}
 	}
 	if c.counts {
-		c.flags = append(c.flags, "ran")
+		c.flags = append(c.flags, "ran.Load()")
 	}
 	if c.Acquires != "" {
 		c.readAcquisition()
@@ -294,6 +306,13 @@ func (c *callWriter) readResult(name string, v *types.Var) string {
 	case c.value == nil && c.Acquires == "" && c.comparable(t):
 		carrier := c.codecOf(t, 0)
 		c.value = func(w *writer) string { return w.decode(carrier, name) }
+	case c.value == nil && c.Stage == subject.Last && isSlice(t) && c.comparable(t.Underlying().(*types.Slice).Elem()):
+		// Results that have been collected may come in any order.
+		carrier := c.codecOf(t.Underlying().(*types.Slice).Elem(), 0)
+		c.value = func(w *writer) string {
+			body := "for _, v := range all {\nsum += " + w.decode(carrier, "v") + "\n}\nreturn sum"
+			return w.helper("total", "(all "+w.typeName(t)+") (sum int)", body) + "(" + name + ")"
+		}
 	default:
 		return "_"
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/chaos/chaos/internal/guest/probe"
 	"github.com/chaos/chaos/internal/usercode/instrument"
+	"github.com/chaos/chaos/internal/usercode/instrument/rewrite"
 )
 
 // Entry is the function of the harness that runs the audit.
@@ -31,7 +32,7 @@ func buildLine(goVersion string) string {
 // The operations of each shape return all that the methods do, for the probe to interpret.
 func (f *Found) Harness(goVersion string, targets []*Target) ([]byte, error) {
 	w := newWriter(f.pkg, f.standIns, true)
-	w.size, w.unhooked = fmt.Sprintf("env.Options[%q]", probe.SizeOption), true
+	w.size, w.unhooked, w.files = fmt.Sprintf("env.Options[%q]", probe.SizeOption), true, f.files
 	var offers string
 	for _, t := range targets {
 		if t.Problem == "" {
@@ -111,11 +112,12 @@ func (w *writer) op(api string, sh *shape, op probe.Op) string {
 		call = "_"
 	}
 	return fmt.Sprintf("{Name: %q,%s Do: func(s %s, %s %s.Call) %s.Result {\n%s\n}},\n",
-		op.Name, as, w.typeName(sh.constructor.subject()), call, api, w.use(oraclePath), w.call(sh.family, m, op.Reading))
+		op.Name, as, w.typeName(sh.constructor.subject()), call, api, w.use(oraclePath), w.call(sh, m, op.Reading))
 }
 
 // call returns the statements that call a method and return its result under a reading.
-func (w *writer) call(f *family, m *method, r probe.Reading) string {
+func (w *writer) call(sh *shape, m *method, r probe.Reading) string {
+	f, subject := sh.family, sh.constructor.subject()
 	vars := slices.Repeat([]string{"_"}, m.fn.Signature().Results().Len())
 	text := ""
 	if m.out != nil {
@@ -131,7 +133,7 @@ func (w *writer) call(f *family, m *method, r probe.Reading) string {
 	if slices.ContainsFunc(vars, func(name string) bool { return name != "_" }) {
 		text += strings.Join(vars, ", ") + " := "
 	}
-	text += "s." + w.member(m.fn) + "(" + w.list(m.args) + ")\n"
+	text += w.receiver(subject, m.fn) + "." + w.member(m.fn) + "(" + w.list(m.args) + ")\n"
 	if r.Flag == probe.Sentinel {
 		if value != "v" {
 			text, value = text+"n := "+value+"\n", "n"
@@ -221,4 +223,17 @@ func (t *Target) Retreat(harness []byte, line int, complaint string) bool {
 		t.Problem = "cannot be called from a harness: " + complaint
 	}
 	return t.Problem == ""
+}
+
+// receiver returns the object as the receiver of a method. A value receiver is a copy, whose
+// making nothing would check in a file that is not rewritten. The check is put at the method's own line.
+func (w *writer) receiver(subject types.Type, fn *types.Func) string {
+	own := fn.Signature().Recv().Type()
+	if !w.unhooked || !isStruct(own) || types.IsInterface(subject) || namedOf(own) == nil || namedOf(own).Origin() != namedOf(subject).Origin() {
+		return "s"
+	}
+	at, name := w.files.Position(fn.Pos()), fmt.Sprint(Entry, "Copy", len(w.copiers))
+	w.copiers = append(w.copiers, fmt.Sprintf("func %s[T any](s *T) *T {\n//line %s:%d\nreturn %s.ReadLocks(\"read@receiver\", s)\n}\n",
+		name, at.Filename, at.Line, w.use(rewrite.HooksPath)))
+	return name + "(s)"
 }

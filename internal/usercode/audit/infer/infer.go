@@ -6,6 +6,7 @@ package infer
 import (
 	"fmt"
 	"go/ast"
+	"go/token"
 	"go/types"
 	"maps"
 	"regexp"
@@ -78,11 +79,12 @@ type Found struct {
 	Unaudited []string
 
 	pkg      *types.Package
+	files    *token.FileSet
 	standIns []*standIn
 }
 
 // Find returns the types to audit. Its errors are bad input, and name the flag that helps.
-func Find(pkg *types.Package, files []*ast.File, request Request) (*Found, error) {
+func Find(pkg *types.Package, positions *token.FileSet, files []*ast.File, request Request) (*Found, error) {
 	if err := request.normalise(); err != nil {
 		return nil, err
 	}
@@ -91,7 +93,7 @@ func Find(pkg *types.Package, files []*ast.File, request Request) (*Found, error
 	if err != nil {
 		return nil, err
 	}
-	found := &Found{Unaudited: unaudited, pkg: pkg}
+	found := &Found{Unaudited: unaudited, pkg: pkg, files: positions}
 	for _, c := range chosen {
 		if request.Capacity > 0 && len(chosen) == 1 && c.constructor != nil && !c.sized() {
 			return nil, exit.BadInputf("--capacity has no use, since %s takes no size from chaos; spell the call out with --new",

@@ -27,7 +27,7 @@ func find(t *testing.T, source string, request Request) (*Found, error) {
 	config := types.Config{Importer: standard, IgnoreFuncBodies: true}
 	pkg, err := config.Check("example.com/p", fset, []*ast.File{file}, nil)
 	require.NoError(t, err)
-	return Find(pkg, []*ast.File{file}, request)
+	return Find(pkg, fset, []*ast.File{file}, request)
 }
 
 // summary reads like "New(2) queue mpmc Push=enqueue Pop=dequeue". A ? marks a guess.

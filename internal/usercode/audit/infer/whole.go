@@ -336,7 +336,7 @@ func (all *whole) op(w *writer, api, name, fields string) string {
 	defer func() { w.allMethods = false }()
 	body := all.uses[slices.IndexFunc(all.uses, func(u *use) bool { return u.Name == name })].body(w)
 	object, call := "s", "c"
-	if !regexp.MustCompile(`\bs\.`).MatchString(body) {
+	if !regexp.MustCompile(`\bs[.)]`).MatchString(body) {
 		object = "_"
 	}
 	if !regexp.MustCompile(`\bc\.`).MatchString(body) {

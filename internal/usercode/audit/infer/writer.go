@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"go/format"
+	"go/token"
 	"go/types"
 	"maps"
 	"path"
@@ -23,6 +24,9 @@ type writer struct {
 	allMethods bool
 	// unhooked says that the file will not be rewritten.
 	unhooked bool
+	// copiers are functions that take over lines of the package's, and so come last. Files tells those lines.
+	copiers []string
+	files   *token.FileSet
 	// imports maps import paths to their names in the file.
 	imports map[string]string
 	locals  []local
@@ -152,6 +156,6 @@ func (w *writer) file(header, pkgName, function string) ([]byte, error) {
 	}
 	slices.Sort(w.types)
 	text, err := format.Source(fmt.Appendf(nil, "%spackage %s\n\nimport (\n%s\n%s)\n\n%s\n%s",
-		header, pkgName, standard, others, function, strings.Join(w.types, "\n")))
+		header, pkgName, standard, others, function, strings.Join(slices.Concat(w.types, w.copiers), "\n")))
 	return text, cmp.Or(w.err, err)
 }
