@@ -30,7 +30,9 @@
 // [oracle.Sequential] makes one of your own. With a Claim, on the spec or on one
 // operation, the calls must make the progress that it promises in spite of the
 // [Faults]. An Invariant must hold after every step, and Roles keep a thread to
-// some operations, as for a queue with one producer. [Spec] has the rest.
+// some operations, as for a queue with one producer. Where no model fits,
+// [oracle.Itself] makes the type its own specification. An object that grows without
+// limit as items pass through it is a leak. [Spec] has the rest.
 //
 // A failure is shrunk, and printed as a trace in your own files and lines with the
 // command that runs it again. A search that proves nothing, such as one whose
