@@ -19,3 +19,14 @@ cases:
     subject: cycle/brent
     options: *longer
     faults: *repeatedly
+  # Any growth above 1 is enough. A slower one needs more jumps, and wastes less after a late edit.
+  - name: teleport, growing by a half
+    subject: cycle/teleport
+    options: {min-lead: 4, max-lead: 40, min-loop: 1, max-loop: 12, growth-percent: 150}
+    faults: *repeatedly
+    schedules: 500
+  - name: teleport, growing by a tenth
+    subject: cycle/teleport
+    options: {min-lead: 4, max-lead: 40, min-loop: 1, max-loop: 12, growth-percent: 110}
+    faults: *repeatedly
+    schedules: 500

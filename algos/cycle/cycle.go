@@ -66,8 +66,16 @@ type Jumps struct {
 	First int
 	// Growth makes the interval outlast any cycle in the end. Below 2, it counts as 2.
 	Growth int
+	// Percent, if above 100, replaces Growth by a fraction: 150 stands for 1.5. Each jump is rounded up.
+	Percent int
 }
 
 func (j Jumps) first() int { return max(j.First, 1) }
 
-func (j Jumps) after(iteration int) int { return iteration * max(j.Growth, 2) }
+func (j Jumps) after(iteration int) int {
+	percent := j.Percent
+	if percent <= 100 {
+		percent = 100 * max(j.Growth, 2)
+	}
+	return (iteration*percent + 99) / 100
+}

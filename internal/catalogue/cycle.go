@@ -1,6 +1,7 @@
 package catalogue
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 
@@ -16,8 +17,8 @@ const (
 	minLoop, maxLoop = "min-loop", "max-loop"
 	// mapAppends, if 1, makes the mapped function append a node at each visit.
 	mapAppends = "map-appends"
-	// These two are cycle.Jumps.
-	firstInterval, growth = "interval", "growth"
+	// These three are cycle.Jumps.
+	firstInterval, growth, growthPercent = "interval", "growth", "growth-percent"
 )
 
 type (
@@ -40,10 +41,12 @@ func cycles() []Entry {
 	}
 }
 
-func jumpOptions() map[string]int { return map[string]int{firstInterval: 1, growth: 2} }
+func jumpOptions() map[string]int {
+	return map[string]int{firstInterval: 1, growth: 2, growthPercent: 0}
+}
 
 func jumpsOf(options map[string]int) cycle.Jumps {
-	return cycle.Jumps{First: options[firstInterval], Growth: options[growth]}
+	return cycle.Jumps{First: options[firstInterval], Growth: options[growth], Percent: options[growthPercent]}
 }
 
 func checkListOptions(options map[string]int) error {
@@ -58,6 +61,9 @@ func checkListOptions(options map[string]int) error {
 		if value, set := options[limit.option]; set && (value < limit.least || value > limit.most) {
 			return fmt.Errorf("%s is %d, and must be from %d to %d", limit.option, value, limit.least, limit.most)
 		}
+	}
+	if percent := options[growthPercent]; percent != 0 && (percent <= 100 || percent > 100*mostGrowth) {
+		return fmt.Errorf("%s is %d, and must be 0 or from 101 to %d", growthPercent, percent, 100*mostGrowth)
 	}
 	for _, pair := range [][2]string{{minLead, maxLead}, {minLoop, maxLoop}} {
 		if least, most := options[pair[0]], options[pair[1]]; least > most {
@@ -83,12 +89,22 @@ func floydBound(nodes, _ int, _ cycle.Jumps) (iterations, tortoiseMoves int) {
 }
 
 func teleportBound(nodes, prior int, j cycle.Jumps) (iterations, tortoiseMoves int) {
-	iterations = max(j.First, 2*j.Growth*nodes, (j.Growth-1)*prior+j.Growth) + 2*nodes
+	iterations = lastJump(j, prior, 1, 2*nodes) + 2*nodes
 	return iterations, iterations/2 + 1
 }
 
 func brentBound(nodes, prior int, j cycle.Jumps) (iterations, tortoiseMoves int) {
-	return max(j.First, j.Growth*nodes+(j.Growth-1)*prior) + nodes, 0
+	return lastJump(j, prior, nodes, nodes) + nodes, 0
+}
+
+// lastJump limits the iterations, from prior on, until a jump that comes after more than
+// lead of them and is followed by gap iterations with no other.
+func lastJump(j cycle.Jumps, prior, lead, gap int) int {
+	percent := cmp.Or(j.Percent, 100*j.Growth)
+	grown := func(iteration int) int { return (iteration*percent + 99) / 100 }
+	// A jump at J is followed by none for (g − 1)J iterations.
+	gain := min(percent-100, 100)
+	return max(j.First, grown((100*gap+gain-1)/gain), grown(prior+lead)-prior)
 }
 
 func (b walkBound) steps(l oracle.Load) int {

@@ -50,6 +50,9 @@ func TestSoloBoundsHoldFromAnyStateAndAreClose(t *testing.T) {
 		random, closest := rand.New(rand.NewPCG(1, 2)), 0.0
 		for range 20_000 {
 			jumps := cycle.Jumps{First: 1 + random.IntN(1+random.IntN(20)), Growth: 2 + random.IntN(3)}
+			if random.IntN(2) == 0 {
+				jumps.Percent = 101 + random.IntN(99)
+			}
 			prior, size := random.IntN(70), 2+random.IntN(12)
 			limit, _ := c.bound(size, prior, jumps)
 			taken := soloIterations(c.fresh(jumps), random, prior, size, limit)
@@ -139,6 +142,7 @@ func TestListOptionsThatMakeNoSenseAreRefused(t *testing.T) {
 	require.NoError(t, checkListOptions(teleport.Options))
 	for problem, given := range map[string]map[string]int{
 		"growth is 1, and must be from 2 to 16":     {growth: 1},
+		"growth-percent is 100":                     {growthPercent: 100},
 		"max-loop is -1":                            {maxLoop: -1},
 		"min-lead is 20, which is above max-lead, ": {minLead: 20},
 		"a list needs a node":                       {minLead: 0},

@@ -5,7 +5,7 @@
   subjects: [cycle/teleport]
 - name: the interval never grows
   file: algos/cycle/cycle.go
-  old: 'return iteration * max(j.Growth, 2)'
+  old: 'return (iteration*percent + 99) / 100'
   new: 'return iteration + j.first()'
   subjects: [cycle/teleport, cycle/brent]
 - name: brent jumps only once
