@@ -1,6 +1,8 @@
 package harness
 
 import (
+	"math"
+
 	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/search/strategy"
 )
@@ -54,6 +56,9 @@ func (x *Executor) execute(s *Schedule) *Outcome {
 		Seed: s.Seed, Threads: x.env.Threads, Calls: s.Program.Len(), Victim: s.Program.Victim, Jitter: s.Jitter,
 	})
 	settings := sched.Settings{Entropy: s.Entropy, Tick: s.Tick, Fine: s.Fine, Races: s.Races, KnownRaces: s.KnownRaces, Armed: x.injector.arm()}
+	if settings.Pinned = 1 + x.env.Threads; s.Unwindowed {
+		settings.Pinned = math.MaxInt32
+	}
 	if s.Mode == Search {
 		settings.Weight = 1
 	}

@@ -3,6 +3,9 @@ package harness
 // Most steps can exceed no limit. The scheduler takes those without the director,
 // and they are counted afterwards, all at once, to the same figures.
 
+// fewGoroutines is the most among which a batch pays, since counting one looks at every thread.
+const fewGoroutines = 16
+
 // pace says how all the operations of a schedule are counted.
 type pace uint8
 
@@ -33,11 +36,11 @@ func (j *progressJudge) paceOfOps() pace {
 // batch leaves the picks to the strategy up to the first step that could reach a limit.
 func (j *progressJudge) batch() {
 	// Thread 0 and the subject's own goroutines never contend.
-	if j.main().holds == 0 || j.fair || j.timedStalls || j.pace == allContend && j.hasGoroutines() {
+	if j.main().holds == 0 || j.fair || j.timedStalls || j.pace == allContend && j.hasGoroutines() || len(j.goroutines()) > fewGoroutines {
 		return
 	}
 	until := min(j.counted+j.Budget/unfairShare-j.idle, j.stepCap, (j.counted/interruptStride+1)*interruptStride)
-	for _, l := range j.lanes {
+	for _, l := range j.callers() {
 		if l.contends {
 			until = min(until, j.deadline(l))
 		}

@@ -82,7 +82,7 @@ func (j *progressJudge) standstill(spinning bool) {
 // have ended here, and a further call might wake a thread that was wrongly left asleep.
 func (j *progressJudge) quiesce(ready []*sched.Thread) {
 	underWay := func(l *lane) bool { return l.role != caller || l.op != nil && !l.Unopened }
-	if j.quietAt == j.safety.version || slices.ContainsFunc(ready, func(t *sched.Thread) bool { return underWay(j.lane(t)) }) {
+	if j.quietAt == j.safety.version || j.run.Crowded() || slices.ContainsFunc(ready, func(t *sched.Thread) bool { return underWay(j.lane(t)) }) {
 		return
 	}
 	j.quietAt = j.safety.version

@@ -37,6 +37,8 @@ type Conditions struct {
 	Claims []oracle.Claim
 	// ProgressOnly leaves answers, invariants and garbage unjudged.
 	ProgressOnly bool
+	// Unwindowed shows the strategy every ready goroutine, however many there are.
+	Unwindowed bool
 	// Lulls judges waiting calls whenever the program could have ended.
 	Lulls bool
 }

@@ -98,6 +98,8 @@ type Plan struct {
 	ProgressOnly bool `json:"progress_only,omitempty"`
 	// Lulls says that waiting calls were judged whenever no other was under way.
 	Lulls bool `json:"lulls,omitempty"`
+	// Windowed says that, of very many goroutines, only a few at a time could be picked.
+	Windowed bool `json:"windowed,omitempty"`
 	// Races marks a run with the data race detector on.
 	Races bool `json:"races,omitempty"`
 	// KnownRaces stands for the data races that were passed over, as other failures report them.

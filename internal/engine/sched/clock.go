@@ -61,7 +61,8 @@ func (c *clock) due() bool { return len(c.timers) > 0 && c.timers[0].when <= c.n
 
 func (c *clock) fireFirst(r *Run) {
 	timer, readings := c.timers[0], c.readings
-	c.timers = slices.Delete(c.timers, 0, 1)
+	c.timers[0], c.timers = nil, c.timers[1:]
+	r.rouse(timer.setter)
 	if timer.disturbs {
 		r.Disturb()
 	}

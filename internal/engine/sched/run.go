@@ -56,6 +56,9 @@ type Settings struct {
 	Races bool
 	// KnownRaces lists the races that do not end the schedule, as Violation.Place gives them.
 	KnownRaces []uint32
+	// Pinned is how many of the first threads are listed whenever they are ready, however
+	// many others there are: see Run.Crowded.
+	Pinned int
 	// Weight is 1 if the schedule counts towards the tallies, and 0 if not.
 	Weight   int64
 	Observer Observer
@@ -94,7 +97,9 @@ type Run struct {
 	director Director
 	driver   Thread
 	pool     []*Thread
-	ready    []*Thread
+	// active lists, by number, the threads that have not ended and do not rest in the crowd.
+	active, ready []*Thread
+	crowd         crowd
 	// stale says that ready must be worked out again.
 	stale  bool
 	cruise cruise
@@ -126,7 +131,7 @@ func (r *Run) Background() *Op { return r.beginning }
 // or a violation stops it. Threads stay where they were until Unwind.
 func (r *Run) Execute(settings Settings, body func(*Thread)) {
 	r.Settings = settings
-	r.Threads = r.Threads[:0]
+	r.Threads, r.active, r.crowd = r.Threads[:0], r.active[:0], crowd{}
 	r.Steps, r.Events, r.Digest, r.Memory = 0, 0, 0, 0
 	r.Last, r.Violation, r.Finalizables = nil, nil, nil
 	r.over, r.Timeless, r.watched, r.Trail = false, false, r.Observer != nil, r.Trail[:0]
@@ -199,7 +204,7 @@ func (r *Run) Spawn(parent *Thread, body func(*Thread)) *Thread {
 	t := r.pool[id]
 	t.turn = turn{Op: r.beginning, Call: -1, body: body, random: rng.Source(r.Entropy + uint64(id)<<40)}
 	t.Seen = t.Seen[:0]
-	r.Threads = append(r.Threads, t)
+	r.Threads, r.active, t.activeSince = append(r.Threads, t), append(r.active, t), r.Steps
 	r.stale = true
 	if r.Races {
 		r.races.AddThread()
@@ -233,21 +238,13 @@ func (r *Run) next() *Thread {
 
 // refresh works out who is ready, letting time pass if nobody is.
 func (r *Run) refresh() bool {
+	if r.Crowded() {
+		r.stir()
+	}
 	for jumps := 0; ; jumps++ {
 		r.stale = r.clock.fireDue(r)
-		r.ready = r.ready[:0]
-		for _, t := range r.Threads {
-			if t.State != Live || t.held {
-				continue
-			}
-			if t.Gate != nil || t.dozing {
-				// Any step may open or shut a gate.
-				r.stale = true
-				if t.dozing = t.Dozing(); t.dozing || t.Parked() {
-					continue
-				}
-			}
-			r.ready = append(r.ready, t)
+		for r.listReady(); len(r.ready) == 0 && r.rouseNext(r.crowd.length); {
+			r.listReady()
 		}
 		if len(r.ready) > 0 {
 			return true
@@ -257,3 +254,31 @@ func (r *Run) refresh() bool {
 		}
 	}
 }
+
+func (r *Run) listReady() {
+	if r.Crowded() || len(r.active)-r.Pinned > crowdSize {
+		r.thin()
+		r.stale = true
+	}
+	ended := false
+	r.ready = r.ready[:0]
+	for _, t := range r.active {
+		if t.State != Live || t.held {
+			ended = ended || hasEnded(t) && t.ID >= r.Pinned
+			continue
+		}
+		if t.Gate != nil || t.dozing {
+			// Any step may open or shut a gate.
+			r.stale = true
+			if t.dozing = t.Dozing(); t.dozing || t.Parked() {
+				continue
+			}
+		}
+		r.ready = append(r.ready, t)
+	}
+	if ended {
+		r.active = slices.DeleteFunc(r.active, hasEnded)
+	}
+}
+
+func hasEnded(t *Thread) bool { return t.State != Live }

@@ -80,7 +80,12 @@ type turn struct {
 	// iterations counts loop iterations since the last step.
 	iterations int
 	// rethrows counts the times that the code under test swallowed the unwinding.
-	rethrows             int
+	rethrows int
+	// activeSince is the step at which the thread last began to be looked at. One that
+	// rests is not, and is queued in the crowd.
+	activeSince          int
+	nextInLine           *Thread
+	resting, queued      bool
 	inBody, held, dozing bool
 }
 

@@ -76,7 +76,7 @@ func (e *exploration) planOf(s *execution, path result.Path) *result.Plan {
 		Victim: s.Program.Victim, Keys: s.Program.Keys, Turns: s.turns, Choices: s.choices,
 		Entropy: s.Entropy, Tick: s.Tick, Fine: s.Fine, Patience: s.Patience, Budget: s.Budget,
 		Claims: map[string]oracle.Claim{}, Unbounded: s.Unbounded, Races: s.Races, ProgressOnly: s.ProgressOnly,
-		Lulls: s.Lulls, KnownRaces: s.KnownRaces, Path: path,
+		Lulls: s.Lulls, Windowed: !s.Unwindowed, KnownRaces: s.KnownRaces, Path: path,
 	}
 	for _, calls := range s.Program.Calls {
 		spelled := make([]config.Call, len(calls))

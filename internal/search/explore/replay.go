@@ -103,7 +103,7 @@ func attemptOf(s *workload.Subject, plan *result.Plan) (a attempt, err error) {
 	a.Conditions = harness.Conditions{
 		Entropy: plan.Entropy, Tick: plan.Tick, Patience: plan.Patience, Budget: plan.Budget,
 		Fine: plan.Fine, Races: plan.Races, Unbounded: plan.Unbounded, ProgressOnly: plan.ProgressOnly, Lulls: plan.Lulls,
-		KnownRaces: plan.KnownRaces,
+		KnownRaces: plan.KnownRaces, Unwindowed: !plan.Windowed,
 	}
 	for _, op := range s.Ops {
 		claim := plan.Claims[op.Name]
