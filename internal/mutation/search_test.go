@@ -27,7 +27,7 @@ import (
 var (
 	bugPattern = flag.String("bugs", "", "measure only the bugs whose name matches this regular expression")
 	partList   = flag.String("without", "random,pct,pos,lockstep,starve,ambush,pileup,"+
-		"smaller,specialised,fine,quiescent,large", "the parts of the portfolio to leave out, one at a time")
+		"smaller,specialised,fine,quiescent,large,learnt", "the parts of the portfolio to leave out, one at a time")
 	seedCount     = flag.Int("seeds", 30, "the number of seeds")
 	scheduleLimit = flag.Int("limit", 10_000, "the schedules after which a search has missed")
 )

@@ -98,10 +98,11 @@ func (j *safetyJudge) couldFail(l *lane, answer oracle.Result) bool {
 	if len(j.history) > longHistory {
 		return true
 	}
-	pending := j.history[l.record]
+	// Asking leaves the history as it was, or threads that retry side by side would have to ask at every turn.
+	pending, version := j.history[l.record], j.version
 	j.answer(l, answer)
 	legal := j.checker.Check(j.history) != oracle.Illegal
-	j.history[l.record] = pending
+	j.history[l.record], j.version = pending, version
 	return legal
 }
 

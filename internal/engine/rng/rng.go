@@ -19,6 +19,9 @@ func (s *Source) Below(n int) int { return Scale(s.Uint64(), n) }
 // Scale is Below for a number that has been drawn already.
 func Scale(drawn uint64, n int) int { return int(drawn >> 32 * uint64(n) >> 32) }
 
+// Float returns a number from 0 up to 1.
+func (s *Source) Float() float64 { return float64(s.Uint64()>>11) / (1 << 53) }
+
 // Chance returns true with probability p.
 func (s *Source) Chance(p float64) bool { return float64(s.Uint64()>>11) < p*(1<<53) }
 

@@ -25,6 +25,7 @@ func TestAuditsOfTheSearchSamples(t *testing.T) {
 		"timeout --new New(1000) --roles spsc": {result.NotLinearizable},
 		"ttlmap":                               nil,
 		"tryonce --spurious":                   nil,
+		"regrowbig":                            {result.NotLinearizable},
 		"regrow":                               {result.NotLinearizable},
 	} {
 		t.Run(args, func(t *testing.T) {

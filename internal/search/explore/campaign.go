@@ -37,6 +37,9 @@ type campaign struct {
 	rivals float64
 	// large, if set, lets schedules start in its states.
 	large *largeStates
+	// seen, if set, counts behaviours, and corpus is what earlier rounds have made of that.
+	seen   *sightings
+	corpus corpus
 }
 
 // use is a rule and the share of schedules that have it.

@@ -23,7 +23,7 @@ type effort struct {
 func (p *portfolio) leaveOut(part string) {
 	shares := map[string]*float64{
 		"smaller": &p.smaller, "specialised": &p.specialised,
-		"fine": &p.fine, "quiescent": &p.quiescent, "large": &p.large,
+		"fine": &p.fine, "quiescent": &p.quiescent, "large": &p.large, "learnt": &p.learnt,
 	}
 	if share := shares[part]; share != nil {
 		*share = 0

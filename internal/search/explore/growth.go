@@ -24,6 +24,8 @@ type largeState struct {
 	at    int
 	// size is the most items that have been added by then, and events what it cost to get there.
 	size, events int
+	// novelty counts the failpoints that the call is the first to reach, and is at least 1.
+	novelty int
 }
 
 // answer tells apart the ways in which calls can end.
@@ -115,7 +117,7 @@ func (w *walk) mark(s *workload.Subject, size int, script []workload.Call, miles
 		if novel := reached > w.reached || !w.answers[ended]; novel && size > smallestSize && len(effective) > 0 {
 			w.states = append(w.states, largeState{
 				calls: slices.Concat(effective, script[i:min(i+2, len(script))]), at: len(effective),
-				size: min(i, size), events: w.events,
+				size: min(i, size), events: w.events, novelty: max(reached-w.reached, 1),
 			})
 		}
 		w.answers[ended], w.reached = true, max(w.reached, reached)

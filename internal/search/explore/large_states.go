@@ -33,10 +33,22 @@ func (e *exploration) triesLargeStates(m *campaign) bool {
 		e.program == nil && e.setup == nil && e.Settings.Prefill == nil
 }
 
-// findLargeStates finds the large states. A cache or a fixed array may leave its model on purpose once
+// findLargeStates gives a campaign the large states, which the first to get this far has to find.
+func (e *exploration) findLargeStates(m *campaign) (failure *execution) {
+	if e.large == nil {
+		failure = e.grow(m.knownRaces)
+	}
+	if m.large = e.large; failure != nil {
+		// If it is a race, the states beyond it have yet to be found.
+		e.large = nil
+	}
+	return failure
+}
+
+// grow fills the object and passes items through it. A cache or a fixed array may leave its model on purpose once
 // it is large. That is a failure only within the keys that the case asks for, or if the
 // object can hold at once the items that it mishandles one at a time.
-func (e *exploration) findLargeStates(knownRaces []uint32) *execution {
+func (e *exploration) grow(knownRaces []uint32) *execution {
 	e.large = &largeStates{entropy: rng.Mix(e.Seed, rng.Hash(e.Subject.Name)), knownRaces: knownRaces}
 	promised, keyed := 0, e.Subject.GrowsByKeys()
 	if keyed {
@@ -69,12 +81,25 @@ func (c *largeStates) start(share float64, dice *rng.Source) (start workload.Sta
 	if len(c.states) == 0 {
 		return start, false
 	}
-	l := rng.Pick(dice, c.states)
+	l := c.pick(dice)
 	if !dice.Chance(min(share, largeEvents/float64(l.events+1))) {
 		return start, false
 	}
 	at := max(l.at-dice.Below(2)*dice.Below(3), 1)
 	return workload.Start{Setup: l.calls[:at], Next: l.calls[at:]}, true
+}
+
+// pick favours the states in which most is new: a resize over one more branch.
+func (c *largeStates) pick(dice *rng.Source) *largeState {
+	total := 0
+	for i := range c.states {
+		total += c.states[i].novelty
+	}
+	at, i := dice.Below(total), 0
+	for ; at >= c.states[i].novelty; i++ {
+		at -= c.states[i].novelty
+	}
+	return &c.states[i]
 }
 
 // notes says how large an object the search has covered.

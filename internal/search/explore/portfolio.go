@@ -24,12 +24,14 @@ type portfolio struct {
 	quiescent float64
 	// large is the most schedules that start in a large state.
 	large float64
+	// learnt is the most schedules that revisit a program which has shown a rare behaviour.
+	learnt float64
 }
 
 func newPortfolio() portfolio {
 	return portfolio{
 		strategies: strategy.NewPortfolio(),
-		smaller:    0.75, specialised: 0.5, fine: 0.25, quiescent: 1, large: 0.25,
+		smaller:    0.75, specialised: 0.5, fine: 0.25, quiescent: 1, large: 0.25, learnt: 0.5,
 	}
 }
 
@@ -53,11 +55,14 @@ func (r *runner) draft(m *campaign, index int) (*attempt, rng.Source) {
 	r.index = index
 	e, a := r.e, &r.planned
 	dice := rng.Source(rng.Mix(m.seed, uint64(index)))
+	r.origin = m.corpus.origin(index, e.portfolio.learnt, rng.Source(dice.Uint64()))
+	// A program comes with its hashes and random numbers.
+	programDice := rng.Source(rng.Mix(^m.seed, uint64(r.origin)))
 	*a = attempt{tail: m.strategy, Schedule: harness.Schedule{
 		Program: e.program, Seed: dice.Uint64(), Jitter: -1, Terms: true,
 		Strikes: a.Strikes[:0], ByChance: a.ByChance[:0], Survey: a.Survey[:0],
 		Conditions: harness.Conditions{
-			Entropy: dice.Uint64(), Tick: tick, Patience: rng.Pick(&dice, patiences),
+			Entropy: programDice.Uint64(), Tick: tick, Patience: rng.Pick(&dice, patiences),
 			Budget: e.budget, Fine: e.Subject.PlainAccesses && dice.Chance(e.portfolio.fine), Races: r.races,
 			Claims: m.claims, Unbounded: m.unbounded, ProgressOnly: m.progressOnly, KnownRaces: m.knownRaces,
 		},
@@ -68,7 +73,7 @@ func (r *runner) draft(m *campaign, index int) (*attempt, rng.Source) {
 	varied := m.strategy == config.Portfolio || m.strategy == config.Sweep
 	use := strategy.Usual
 	if e.program == nil {
-		use = r.drawProgram(a, m, varied, &dice)
+		use = r.drawProgram(a, m, varied, &programDice)
 	}
 	if varied {
 		a.tail = rng.Pick(&dice, e.portfolio.strategies[use])
@@ -79,14 +84,14 @@ func (r *runner) draft(m *campaign, index int) (*attempt, rng.Source) {
 // drawProgram gives an attempt its program, and says what kind it is.
 func (r *runner) drawProgram(a *attempt, m *campaign, varied bool, dice *rng.Source) strategy.Use {
 	shape, rivals := m.shape, m.rivals > 0 && m.shape.Threads > 1 && dice.Chance(m.rivals)
-	if varied && float64(r.index%4) < 4*r.e.portfolio.smaller {
-		shape = r.e.portfolio.smallerShape(m, r.index, dice)
+	if varied && float64(r.origin%4) < 4*r.e.portfolio.smaller {
+		shape = r.e.portfolio.smallerShape(m, r.origin, dice)
 	}
 	if rivals {
 		shape.Ops, shape.Focused = min(max(shape.Ops, 2), 4), true
 	}
 	start := workload.Start{Setup: r.e.setup}
-	if m.large != nil && !rivals {
+	if m.large != nil && r.origin >= growAfter && !rivals {
 		if far, ok := m.large.start(r.e.portfolio.large, dice); ok {
 			start, a.Entropy = far, m.large.entropy
 		}

@@ -75,6 +75,11 @@ type runner struct {
 	script     strategy.Script
 	// index is the schedule that is being searched or shrunk.
 	index int
+	// origin is the schedule whose program the latest draft has.
+	origin int
+	// spotter stands in for the strategy while spotting is set.
+	spotter  spotter
+	spotting bool
 	// executed counts the steps of every execution, whatever it was for.
 	executed int
 	needs
@@ -97,6 +102,9 @@ func (r *runner) execute(a *attempt, mode harness.Mode) *harness.Outcome {
 	if a.turns != nil || a.choices != nil {
 		r.script = strategy.Script{Turns: a.turns, Choices: a.choices, Tail: a.Strategy, Echo: a.echo}
 		a.Strategy = &r.script
+	}
+	if r.spotting && mode == harness.Search {
+		r.spotter.Strategy, a.Strategy = a.Strategy, &r.spotter
 	}
 	return r.executeAsIs(a, mode)
 }

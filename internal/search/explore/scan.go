@@ -28,6 +28,8 @@ type scan struct {
 
 type chunk struct {
 	batch
+	// seen is nil unless the campaign learns.
+	seen    *sightings
 	end     int
 	suspect *execution
 }
@@ -37,7 +39,9 @@ func (e *exploration) scan(m *campaign, from, until int) *execution {
 	s := &scan{exploration: e, campaign: m, next: from, merged: from, waiting: map[int]chunk{}}
 	s.limit.Store(int64(until))
 	// Most bugs show in the first chunk, sooner than more workers could start.
-	s.work(e.runner(0), from+min(s.chunkSize(), m.schedules/8+1))
+	if from < firstRound {
+		s.work(e.runner(0), from+min(s.chunkSize(), m.schedules/8+1))
+	}
 	if s.suspect != nil || s.merged == until {
 		return s.suspect
 	}
@@ -78,7 +82,7 @@ func (s *scan) take(until int) (from, to int) {
 		return from, from
 	}
 	// Chunks get smaller towards the end, so that the workers finish together.
-	size := min(s.chunkSize(), max((s.campaign.schedules-from)/(4*s.workers()), 8))
+	size := min(s.chunkSize(), max((until-from)/(2*s.workers()), 8))
 	s.next = max(from, min(from+size, until))
 	return from, s.next
 }
@@ -86,9 +90,16 @@ func (s *scan) take(until int) (from, to int) {
 func (s *scan) runChunk(r *runner, from, to int) chunk {
 	c := chunk{end: from}
 	known := r.needs
+	if r.spotting = s.campaign.seen != nil; r.spotting {
+		c.seen = new(sightings)
+		defer func() { r.spotting = false }()
+	}
 	for ; c.end < to && c.suspect == nil && int64(c.end) < s.limit.Load() && s.ctx.Err() == nil; c.end++ {
 		a := r.plan(s.campaign, c.end)
-		c.suspect = s.count(&c.batch, c.end, a, r.execute(a, harness.Search))
+		out := r.execute(a, harness.Search)
+		if c.suspect = s.count(&c.batch, c.end, a, out); r.spotting {
+			r.spotter.report(c.seen, c.end, r.origin, out.Steps)
+		}
 		if known != r.needs {
 			r.TakeTally()
 			return s.runChunk(r, from, to)
@@ -107,7 +118,9 @@ func (s *scan) deliver(from int, c chunk) {
 	s.waiting[from] = c
 	for c, ok := s.waiting[s.merged]; ok && s.suspect == nil; c, ok = s.waiting[s.merged] {
 		delete(s.waiting, s.merged)
-		s.merge(c.batch)
+		if s.merge(c.batch); c.seen != nil {
+			s.campaign.seen.merge(c.seen)
+		}
 		s.merged, s.suspect = c.end, c.suspect
 	}
 	if s.Progress != nil {

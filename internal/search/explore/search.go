@@ -40,21 +40,29 @@ func (e *exploration) search(m *campaign) findings {
 	case config.Sweep:
 		return findings{failure: e.sweep(m)}
 	}
-	if !e.triesLargeStates(m) || m.schedules <= growAfter {
-		return findings{failure: e.searchRange(m, 0, m.schedules)}
+	return findings{failure: e.sample(m)}
+}
+
+// sample runs a campaign's schedules round by round, and returns the first failure.
+func (e *exploration) sample(m *campaign) (failure *execution) {
+	if m.corpus, m.large, m.seen = nil, nil, nil; m.strategy != config.Portfolio {
+		return e.searchRange(m, 0, m.schedules)
 	}
-	failure := e.searchRange(m, 0, growAfter)
-	if failure == nil && e.large == nil && !e.spent() && e.ctx.Err() == nil {
-		failure = e.findLargeStates(m.knownRaces)
+	if e.program == nil && e.portfolio.learnt > 0 {
+		m.seen = new(sightings)
 	}
-	if failure != nil {
-		// If it is a race, the states beyond it have yet to be found.
-		e.large = nil
-	} else {
-		m.large = e.large
-		failure = e.searchRange(m, growAfter, m.schedules)
+	for from := 0; from < m.schedules && failure == nil && !e.spent() && e.ctx.Err() == nil; from = roundEnd(from) {
+		if from == growAfter && e.triesLargeStates(m) {
+			if failure = e.findLargeStates(m); failure != nil {
+				break
+			}
+		}
+		if m.seen != nil && from > 0 {
+			m.corpus = m.seen.corpus()
+		}
+		failure = e.searchRange(m, from, min(roundEnd(from), m.schedules))
 	}
-	return findings{failure: failure}
+	return failure
 }
 
 // searchRange returns the first failure among some of a campaign's schedules.
@@ -94,7 +102,7 @@ func (e *exploration) verify(suspect *execution) *execution {
 	return failure
 }
 
-// outlast doubles the budget for as long as the cost keeps growing with it. It
+// outlast raises the budget for as long as the cost keeps growing with it. It
 // returns the failure that stands, if any, and the last budget that it tried.
 func (e *exploration) outlast(s *execution) (*execution, int) {
 	if !s.Budgeted {
@@ -102,8 +110,10 @@ func (e *exploration) outlast(s *execution) (*execution, int) {
 	}
 	r, a := e.runner(0), s.clone()
 	r.index = s.index
-	for {
-		a.Budget *= 2
+	// Rivals make histories that take far longer to check than to run, and the first run has been checked.
+	a.ProgressOnly = a.ProgressOnly || s.Kind == result.Starvation
+	for factor := 2; ; factor = 4 {
+		a.Budget = max(min(factor*a.Budget, e.lastBudget), 2*s.Budget)
 		switch out := r.execute(&a, harness.Try); {
 		case out.Kind == "" || out.Kind == result.CheckBudget || out.Kind == result.Interrupted:
 			return nil, a.Budget

@@ -291,7 +291,7 @@ func (s *shrinker) drawAfresh() bool {
 		return false
 	}
 	m := *s.campaign
-	m.seed, m.strategy, m.rivals, m.keepOps = s.dice.Uint64(), config.Portfolio, 0, false
+	m.seed, m.strategy, m.rivals, m.keepOps, m.corpus = s.dice.Uint64(), config.Portfolio, 0, false, nil
 	m.shape.Threads, m.shape.Ops = min(m.shape.Threads, 2), min(m.shape.Ops, 5)
 	m.fewestThreads = m.shape.Threads
 	defer func(index int) { s.index = index }(s.index)

@@ -37,12 +37,12 @@ var table = []struct {
 	public  bool
 	weights weights
 }{
-	{config.Random, maker[random], true, weights{Usual: 2, AmongWaiters: 1}},
-	{config.PCT, maker[pct], true, weights{Usual: 3, Shrinking: 1}},
-	{config.POS, maker[pos], true, weights{Usual: 3, AmongWaiters: 1, Shrinking: 1}},
+	{config.Random, maker[random], true, weights{Usual: 1, AmongWaiters: 1}},
+	{config.PCT, maker[pct], true, weights{Usual: 2, Shrinking: 1}},
+	{config.POS, maker[pos], true, weights{Usual: 8, AmongWaiters: 1, Shrinking: 1}},
 	{config.Lockstep, maker[lockstep], true, weights{Usual: 1, AgainstOne: 1}},
-	{config.Starve, maker[starve], true, weights{Usual: 2, AgainstOne: 3}},
-	{Ambush, maker[ambush], false, weights{Usual: 7, Shrinking: 2}},
+	{config.Starve, maker[starve], true, weights{Usual: 1, AgainstOne: 3}},
+	{Ambush, maker[ambush], false, weights{Usual: 6, Shrinking: 2}},
 	{Pileup, maker[pileup], false, weights{Usual: 1, AmongWaiters: 3}},
 	{Serial, maker[serial], false, weights{}},
 }
