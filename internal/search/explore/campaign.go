@@ -33,6 +33,8 @@ type campaign struct {
 	uses                    []use
 	// knownRaces lists the data races that have been found, and end no more schedules.
 	knownRaces []uint32
+	// racesOnly passes over every other finding.
+	racesOnly bool
 	// rivals is the share of schedules in which one thread has endless rivals.
 	rivals float64
 	// large, if set, lets schedules start in its states.

@@ -3,30 +3,43 @@ package explore
 import (
 	"slices"
 
+	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/result"
 )
 
-// maxRaces is how many data races of one case are told apart.
-const maxRaces = 8
+const (
+	// maxRaces is how many data races of one case are told apart.
+	maxRaces = 8
+	// raceSchedules is the length of the search for races behind another violation. A race shows
+	// in any schedule that leaves its accesses unordered, so it takes few.
+	raceSchedules = 200
+)
 
-// causes searches until a failure is no data race, and returns each failure, shrunk. Code
-// that races still runs, so a harmless race must not hide a lost item or a deadlock.
-func (e *exploration) causes(m *campaign) (failures []*result.Failure, exhausted bool) {
-	for races := 0; ; races++ {
+// causes returns each distinct failure, shrunk. Code that races still runs, so a harmless race
+// must not hide a lost item or a deadlock. Nor must either of those hide a race.
+func (e *exploration) causes(whole *campaign) (failures []*result.Failure, exhausted bool) {
+	rest := *whole
+	for {
 		// A search may narrow its campaign down.
-		again := *m
-		again.uses = slices.Clone(m.uses)
-		found := e.search(&again)
+		m := rest
+		m.uses = slices.Clone(m.uses)
+		found := e.search(&m)
 		if found.failure == nil {
 			return failures, found.exhausted && failures == nil
 		}
-		kind := found.failure.Kind
-		if kind != result.DataRace || races < maxRaces {
-			failures = append(failures, e.failure(&again, found.failure))
+		raced := found.failure.Kind == result.DataRace
+		if !raced || len(rest.knownRaces) < maxRaces {
+			failures = append(failures, e.failure(&m, found.failure))
 		}
-		if kind != result.DataRace || failures[len(failures)-1].Kind != kind {
+		switch {
+		case !result.Violates(failures[len(failures)-1].Verdict):
+			return failures, false
+		case raced:
+			rest.knownRaces = slices.Concat(rest.knownRaces, found.failure.Places)
+		case e.Subject.PlainAccesses && !rest.racesOnly:
+			rest.racesOnly, rest.strategy, rest.schedules, rest.rivals = true, config.Portfolio, min(rest.schedules, raceSchedules), 0
+		default:
 			return failures, false
 		}
-		m.knownRaces = slices.Concat(m.knownRaces, found.failure.Places)
 	}
 }

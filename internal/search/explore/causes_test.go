@@ -39,17 +39,20 @@ func TestEachRaceAndWhatLiesBehindThemIsACauseThatReplays(t *testing.T) {
 				}
 				s.right.Unlock("unlock-right")
 			}))
+		s.PlainAccesses = true
 		want := []result.Kind{result.DataRace, result.DataRace}
 		if deadlocks {
 			want = append(want, result.Deadlock)
 		}
 		for _, settings := range []config.Settings{{}, {Strategy: config.Exhaustive, Program: each("forth", "forth", "back")}} {
 			report := run(t, s, settings)
-			require.Equal(t, want, kindsOf(report))
+			require.ElementsMatch(t, want, kindsOf(report))
 			assert.Same(t, report.Failure, report.Causes[0].Failure)
 			assert.False(t, report.Exhausted)
-			assert.NotEqual(t, report.Causes[0].Failure.Cause, report.Causes[1].Failure.Cause)
+			distinct := map[string]bool{}
 			for _, cause := range report.Causes {
+				assert.False(t, distinct[cause.Failure.Cause])
+				distinct[cause.Failure.Cause] = true
 				again, err := explore.Replay(t.Context(), s, cause.Failure)
 				require.NoError(t, err)
 				assert.Equal(t, cause.Reason, again.Reason)

@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/chaos/chaos/internal/engine/harness"
+	"github.com/chaos/chaos/internal/engine/result"
 )
 
 // chunkCalls is about how many calls a worker makes between two visits to the queue.
@@ -97,6 +98,9 @@ func (s *scan) runChunk(r *runner, from, to int) chunk {
 	for ; c.end < to && c.suspect == nil && int64(c.end) < s.limit.Load() && s.ctx.Err() == nil; c.end++ {
 		a := r.plan(s.campaign, c.end)
 		out := r.execute(a, harness.Search)
+		if s.campaign.racesOnly && out.Kind != result.DataRace {
+			out.Finding = harness.Finding{}
+		}
 		if c.suspect = s.count(&c.batch, c.end, a, out); r.spotting {
 			r.spotter.report(c.seen, c.end, r.origin, out.Steps)
 		}
