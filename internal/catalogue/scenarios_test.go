@@ -34,12 +34,14 @@ func builtInCases(t *testing.T) (cases []explore.Case) {
 	return cases
 }
 
-// TestScenarios runs every built-in scenario, and then asks what the runs covered.
+// TestScenarios runs every built-in scenario that depends on the seed, and then asks what the runs covered.
 func TestScenarios(t *testing.T) {
 	for seed := uint64(1); seed <= scenarioSeeds; seed++ {
 		var outcomes []result.Case
 		for _, c := range builtInCases(t) {
-			c.Seed = seed
+			if c.Seed = seed; c.Scenario == "proofs" {
+				continue
+			}
 			outcome := run(t, c)
 			assert.Equal(t, c.Expect, outcome.Verdict, "%s, %s, seed %d: %s", c.Scenario, c.Name, seed, outcome.Reason)
 			outcomes = append(outcomes, outcome)

@@ -48,6 +48,8 @@ type state struct {
 	rearranged bool
 	// byChance takes the picks away from the strategy.
 	byChance bool
+	// partners counts the goroutines that the driver has started.
+	partners int
 	recorder *trace.Recorder
 	path     pathWriter
 }

@@ -97,7 +97,7 @@ func (l *lane) underWay() bool { return l.State == sched.Live && l.op != nil && 
 // Obstacle says what keeps the schedule's states from having fingerprints, or is empty.
 func (x *Executor) Obstacle() string {
 	switch {
-	case x.hasGoroutines():
+	case len(x.goroutines()) > x.partners:
 		return "starts goroutines"
 	case x.run.UsedTime():
 		return "depends on the time"

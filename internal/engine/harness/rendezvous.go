@@ -56,7 +56,7 @@ func (d *driver) rendezvous(main *lane) {
 		}
 	}
 	// No strategy picks here, as one that never lets them overlap would prove nothing.
-	d.byChance, d.dice = true, rng.Source(d.Entropy)
+	d.byChance, d.partners, d.dice = true, 1, rng.Source(d.Entropy)
 	d.run.Spawn(main.Thread, func(t *sched.Thread) {
 		try(t, 1)
 		m.left = true
