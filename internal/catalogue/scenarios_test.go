@@ -55,6 +55,7 @@ func TestScenarios(t *testing.T) {
 			"every failpoint is reached":    everyFailpointIsReached,
 			"the hard paths are taken":      hardPathsAreTaken,
 			"what a dead reader pins":       deadReaderFigures,
+			"whatever the readers":          penaltyIgnoresReaders,
 			"every dead lock holder is met": deadLockHolderIsComplete,
 		} {
 			t.Run(name, func(t *testing.T) { check(t, outcomes) })
@@ -146,6 +147,16 @@ func deadReaderFigures(t *testing.T, outcomes []result.Case) {
 	assert.InEpsilon(t, 10*left("epoch, bounded"), left("epoch, bounded, 10x writes"), 0.2)
 	assert.Zero(t, left("adopting, none"))
 	assert.Zero(t, left("adopting, none, 10x writes"))
+}
+
+func penaltyIgnoresReaders(t *testing.T, outcomes []result.Case) {
+	pinned := map[string][]int{}
+	for _, c := range outcomes {
+		if c.Scenario == "dead_reader" {
+			pinned[c.Subject] = append(pinned[c.Subject], c.Penalties[0].Pinned)
+		}
+	}
+	assert.Equal(t, map[string][]int{"register/hazard": {1, 1, 1, 1}, "register/epoch": {24, 24, 24, 24}}, pinned)
 }
 
 func deadLockHolderIsComplete(t *testing.T, outcomes []result.Case) {

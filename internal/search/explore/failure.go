@@ -33,7 +33,7 @@ func (e *exploration) failure(m *campaign, found *execution) *result.Failure {
 		f.Kind, f.Verdict, f.Claim = result.Nondeterministic, oracle.Inconclusive, ""
 		f.Reason, f.Cause = differs(shrunk, out), e.Subject.Name+" "+string(f.Kind)
 	} else if shrunk.Budgeted {
-		f.Details = append(f.Details, "No bound is stated. The cost kept growing each time that the step budget was doubled.")
+		f.Details = append(f.Details, "No bound is stated. The cost kept growing each time that the step budget was raised.")
 	}
 	return f
 }
