@@ -44,7 +44,7 @@ var faultyPackages = []string{
 	"search/regrow", "search/regrowbig",
 }
 
-// bug is a fault, and the commands that may find it. The quickest is measured.
+// A bug is a fault, and the commands that may find it. The quickest is measured.
 type bug struct {
 	name, mutant string
 	commands     [][]string

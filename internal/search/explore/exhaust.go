@@ -143,7 +143,7 @@ func (x *exhaustion) outdone(cuts []strategy.Cut) bool {
 
 // takeTurns gives the search of states its share. Threads that forget nothing seldom come to the same state.
 func (x *exhaustion) takeTurns() {
-	if s := x.rival; s != nil && !x.exploration.Subject.ThreadState {
+	if s := x.rival; s != nil && !x.Subject.ThreadState {
 		reduced := x.done - s.begunAt - s.schedules
 		s.runUntil(reduced * min(reduced/shareStep, greatestShare))
 	}

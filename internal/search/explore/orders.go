@@ -114,7 +114,7 @@ func (o *orders) extend(placed uint64, moment int) bool {
 // ended. Whether a call may wait, or fail spuriously, is asked on the way, and
 // only runs can judge a type that is its own specification.
 func (x *exhaustion) newOrders(a *attempt) *orders {
-	s := x.exploration.Subject
+	s := x.Subject
 	waits := slices.ContainsFunc(s.Ops, func(op workload.Op) bool { return op.Signature.Waits })
 	if s.Model == nil || s.Model.IsItself() || s.Ordered || s.Spurious || waits || x.ordered || x.plain || x.Settings.Preemptions != nil || a.Program.Len()-len(a.Program.Calls[0]) > maxOrderedCalls {
 		return nil

@@ -59,7 +59,7 @@ func (x *exhaustion) newStateSearch(a *attempt) *stateSearch {
 	counts := func(rule int) bool {
 		return x.Rules[rule].Hit > 0 || x.Rules[rule].For > 0 || x.Rules[rule].Do == faults.Mutate
 	}
-	subject := x.exploration.Subject
+	subject := x.Subject
 	if !harness.Trackable(subject) || x.plain || x.Settings.Preemptions != nil || len(x.Settings.Armed) > 0 ||
 		a.Program.Threads() >= maxAnswers || slices.ContainsFunc(x.slots, counts) {
 		return nil
