@@ -26,7 +26,11 @@ func (p *printer) survey(r *Result) {
 		}
 		for i := range cases {
 			if c := &cases[i]; result.Violates(c.Verdict) {
-				p.labelled(red, string(failed)+" ", normal, fmt.Sprintf("%s: %s", c.Name, strings.Join(kinds(c), ", ")))
+				label, ink := string(failed), red
+				if c.Known {
+					label, ink = "known", yellow
+				}
+				p.labelled(ink, label+" ", normal, fmt.Sprintf("%s: %s", c.Name, strings.Join(kinds(c), ", ")))
 			}
 		}
 	}
@@ -75,6 +79,9 @@ func byCause(cases []result.Case) (groups [][]sighting) {
 	index := map[[2]string]int{}
 	for i := range cases {
 		for _, f := range cases[i].Violations() {
+			if cases[i].Known {
+				break
+			}
 			key := [2]string{f.Subject, f.Cause}
 			if _, known := index[key]; !known {
 				index[key], groups = len(groups), append(groups, nil)
@@ -129,10 +136,12 @@ func (p *printer) problems(problems []string) {
 
 // tally counts the tests of an exploration.
 func tally(r *Result) (parts []string) {
-	var failures, explored, once, left int
+	var failures, known, explored, once, left int
 	reasons := map[result.Kind]int{}
 	for _, c := range r.Cases {
 		switch {
+		case c.Known:
+			known++
 		case result.Violates(c.Verdict):
 			failures++
 		case c.Verdict == oracle.Inconclusive:
@@ -150,7 +159,7 @@ func tally(r *Result) (parts []string) {
 	for _, part := range []struct {
 		count int
 		text  string
-	}{{failures, "failed"}, {explored, "explored"}, {once, "run once"}, {left, "not explored (" + strings.Join(why, ", ") + ")"}} {
+	}{{failures, "failed"}, {known, "known"}, {explored, "explored"}, {once, "run once"}, {left, "not explored (" + strings.Join(why, ", ") + ")"}} {
 		if part.count > 0 {
 			parts = append(parts, result.Number(part.count)+" "+part.text)
 		}

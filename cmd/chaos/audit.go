@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/command/session"
 	"github.com/chaos/chaos/internal/command/suggest"
 	"github.com/chaos/chaos/internal/engine/config"
@@ -24,6 +25,7 @@ func newAuditCommand() *cobra.Command {
 		request audit.Request
 		search  session.Options
 		output  session.Output
+		save    bool
 	)
 	cmd := &cobra.Command{
 		Use:   "audit [PACKAGE...]",
@@ -46,10 +48,12 @@ what was inferred; where there were two readings, it names the flag for the othe
 			if err != nil {
 				return err
 			}
-			return output.Finish(cmd.OutOrStdout(), res)
+			return finishSurvey(cmd, res, output, save)
 		},
 	}
 	addAuditFlags(cmd, &request)
+	addSaveFlag(cmd, &save)
+	addFaultFlag(cmd, &request.Settings, []faults.Action{faults.Stall, faults.Kill})
 	addSearchFlags(cmd, &search)
 	addOutputFlags(cmd, &output)
 	addSurveyFlags(cmd, &request.Settings, &output)
@@ -70,10 +74,7 @@ func packageArguments(args []string, writeTest *string) []string {
 }
 
 func runAudit(cmd *cobra.Command, request audit.Request, search session.Options) (*result.Result, error) {
-	request.Seed, request.Workers = &search.Seed, search.Workers
-	s := &request.Settings
-	s.Schedules, s.Threads, s.Ops = search.Schedules, search.Threads, search.Ops
-	s.Strategy, s.Preemptions = search.Strategy, search.Preemptions
+	request.Overrides = search.Over(request.Settings)
 	bar := session.NewBar(cmd.ErrOrStderr())
 	defer bar.Clear()
 	bar.Show(strings.TrimSpace("building "+strings.Join(request.Packages, " ")), 0, 0)

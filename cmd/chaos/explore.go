@@ -42,6 +42,7 @@ Time is virtual, so sleeps cost nothing, and loopback TCP is a network in memory
 				request.Packages = []string{"."}
 			}
 			request.Search = search.Over(request.Settings)
+			request.Known = output.Known.Has
 			bar := session.NewBar(cmd.ErrOrStderr())
 			request.Progress = bar.Show
 			res, err := testsuite.Explore(cmd.Context(), request)

@@ -128,6 +128,9 @@ func addOutputFlags(cmd *cobra.Command, o *session.Output) {
 	flags.Var(textFlag("FILE", &o.HTML), "html", "write a self-contained HTML report")
 	flags.Var(textFlag("FILE", &o.JUnit), "junit", "write a JUnit XML report")
 	flags.Var(textFlag("FILE", &o.Markdown), "markdown", "write a Markdown summary")
+	flags.Var(textFlag("FILE", &o.Known.Path), "known", "fail only on the findings that this file does not record")
+	flags.BoolVar(&o.Known.Update, "update-known", false, "make that file record what is found now")
+	flags.BoolVar(&o.Annotate, "annotate", false, "also print annotations for GitHub Actions")
 	completeFlag(cmd, "out", cobra.FixedCompletions(nil, cobra.ShellCompDirectiveFilterDirs))
 	cmd.PreRunE = func(*cobra.Command, []string) error { return o.Prepare() }
 }

@@ -1,11 +1,15 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/chaos/chaos/internal/command/native"
 	"github.com/chaos/chaos/internal/command/session"
+	"github.com/chaos/chaos/internal/engine/exit"
 	"github.com/chaos/chaos/internal/search/explore"
+	"github.com/chaos/chaos/internal/usercode/audit"
 )
 
 func init() { register(newRunCommand) }
@@ -20,7 +24,7 @@ func newRunCommand() *cobra.Command {
 
 A SCENARIO is a file, with or without .yaml, .yml or .json; a folder, which means every scenario in
 it; or else the name of a built-in one. "scenarios" alone means all that are built in. A flag
-overrides the file. An unexpected failure is saved in chaos-out, unless --out names a folder.`,
+overrides the file. A case that names a package builds and runs that code. An unexpected failure is saved in chaos-out, unless --out names a folder.`,
 		Example: `  chaos run scenarios/adversarial_cycle
   chaos run scenarios --seed 7 --html report.html
   chaos run helping --case queue/no-helping --trace
@@ -32,6 +36,9 @@ overrides the file. An unexpected failure is saved in chaos-out, unless --out na
 			batch, err := session.Load(args, options)
 			if err != nil {
 				return err
+			}
+			if i := slices.IndexFunc(batch.Cases, func(c explore.Case) bool { return c.Subject == nil }); i >= 0 && options.Native {
+				return exit.BadInputf("--native runs built-in subjects only, not %s", batch.Cases[i].Name)
 			}
 			if options.Native {
 				return runBatch(cmd, batch, native.Run, output)
@@ -47,7 +54,7 @@ overrides the file. An unexpected failure is saved in chaos-out, unless --out na
 }
 
 func runBatch(cmd *cobra.Command, batch *session.Batch, search session.Search, output session.Output) error {
-	res, err := batch.Run(cmd.Context(), search, cmd.ErrOrStderr())
+	res, err := batch.Run(cmd.Context(), search, audit.RunCase, cmd.ErrOrStderr())
 	if err != nil {
 		return err
 	}

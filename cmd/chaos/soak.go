@@ -10,6 +10,7 @@ import (
 
 	"github.com/chaos/chaos/internal/command/session"
 	"github.com/chaos/chaos/internal/command/soak"
+	"github.com/chaos/chaos/internal/usercode/testsuite"
 )
 
 const soakWorkerCommand = "soak-worker"
@@ -27,12 +28,13 @@ func newSoakCommand() *cobra.Command {
 		Use:   "soak [SCENARIO | PACKAGE]...",
 		Short: "Search fresh seeds for a long time",
 		Long: `Search fresh seeds for --duration, over scenarios and over the tests of packages that call
-chaos.Check. With no argument, soak the built-in scenarios.
+chaos.Check, and with --explore and --audit over ordinary tests and types. With no argument, soak the built-in scenarios.
 
 A soak goes on after a failure, and keeps the smallest of each cause. It writes a journal in --out,
 by default a folder in chaos-out, and the same command resumes it after any kind of stop.`,
 		Example: `  chaos soak --duration 10m
   chaos soak my-scenarios ./queue/... --duration 1h --out night --html night.html
+  chaos soak --explore ./... --audit ./... --duration 2h
   chaos soak --shard 0/4 --out shards/0
   chaos soak counters --native`,
 		ValidArgsFunction: completeScenarios,
@@ -57,6 +59,9 @@ func addSoakFlags(cmd *cobra.Command, selection *soak.Selection, options *soak.O
 		return err
 	}}, "shard", "search only part I, from 0, of N; with N alone, I is JOB_COMPLETION_INDEX")
 	flags.StringArrayVar(&selection.Packages, "test", nil, "soak the chaos.Check tests of this `PACKAGE`; may be repeated")
+	flags.StringArrayVar(&selection.Explore, "explore", nil, "soak the ordinary tests of this `PACKAGE`; may be repeated")
+	flags.StringArrayVar(&selection.Audit, "audit", nil, "soak the audits of this `PACKAGE`; may be repeated")
+	addFaultFlag(cmd, &selection.Settings, testsuite.Faults())
 	flags.Var(textFlag("PATTERN", &selection.Run), "run", "soak only the tests that match, as in go test")
 	seed := flags.Lookup("seed")
 	seed.Usage, seed.DefValue = "the seed that all others come from (default: picked at random)", ""

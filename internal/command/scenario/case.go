@@ -27,18 +27,19 @@ type Case struct {
 }
 
 func (c *Case) read() error {
-	subject, ok := c.keys["subject"]
-	if !ok {
-		return problemAt(c.line, "a case needs a subject; chaos list subjects shows them")
+	if err := c.checkKind(); err != nil {
+		return err
 	}
 	// The subject goes first, because it defines the names that other keys use.
-	if err := readSubject(c, subject.key, subject.value); err != nil {
-		return err
+	if subject, ok := c.keys["subject"]; ok {
+		if err := readSubject(c, subject.key, subject.value); err != nil {
+			return err
+		}
 	}
 	if err := caseKeys.read(c, c.keys); err != nil {
 		return err
 	}
-	c.Name, c.Expect = cmp.Or(c.Name, c.Subject.Name), cmp.Or(c.Expect, oracle.Pass)
+	c.Name, c.Expect = cmp.Or(c.Name, c.SubjectName()), cmp.Or(c.Expect, oracle.Pass)
 	c.Stem = c.Name
 	if c.own.has("strategy") && !c.own.has("jitter") && !c.own.has("preemptions") {
 		c.Settings.SetStrategy(c.Settings.Strategy)
@@ -102,6 +103,8 @@ func (c *Case) validate() error {
 			cmp.Or(s.Strategy, config.Portfolio))
 	case s.Jitter != nil && !s.TakesJitter():
 		return problemAt(c.keys["jitter"].line, "jitter tunes the lockstep strategy, but the strategy is %s", s.Strategy)
+	case c.Origin != nil:
+		return nil
 	}
 	for {
 		err := explore.Validate(c.Case)

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/command/suggest"
@@ -45,6 +46,13 @@ func among[T ~string](valid ...T) func(*node, string) (T, error) {
 }
 
 var caseKeys = readers[Case]{
+	"package": readPackage,
+	"test":    readTest,
+	"type":    flag((*node).word), "new": flag((*node).word), "model": flag((*node).word), "roles": flag((*node).word), "tags": flag((*node).word),
+	"capacity": flag(func(n *node, what string) (int, error) { return n.integer(what, 1, config.MaxOps) }),
+	"method":   flag((*node).words), "skip": flag((*node).words),
+	"spurious": flag(among("true", "false")), "short": flag(among("true", "false")),
+	"lag":     field(func(c *Case) **time.Duration { return &c.Settings.Lag }, (*node).duration),
 	"name":    field(func(c *Case) *string { return &c.Name }, (*node).word),
 	"subject": readSubject,
 	"expect": field(func(c *Case) *oracle.Verdict { return &c.Expect },
@@ -73,7 +81,7 @@ func (n *node) action(key string) (faults.Action, error) {
 	if err := n.need(key, scalar); err != nil {
 		return "", err
 	}
-	return choice(n, "fault", []faults.Action{faults.Stall, faults.Kill, faults.Mutate, faults.Spurious})
+	return choice(n, "fault", []faults.Action{faults.Stall, faults.Kill, faults.Mutate, faults.Spurious, faults.Cancel, faults.Marker})
 }
 
 var faultKeys = readers[faults.Fault]{

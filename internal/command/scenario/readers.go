@@ -40,7 +40,7 @@ func readSubject(c *Case, key string, value *node) error {
 }
 
 // ownName reads a name that the subject defines. The top of a file has no subject
-// of its own, so there a name stands until a case inherits it.
+// of its own, so there a name stands until a case inherits it. In users' code it stands until that runs.
 func (c *Case) ownName(what, given string, line int, valid func() []string) (string, error) {
 	if c.Subject == nil {
 		return given, nil
@@ -141,7 +141,7 @@ func (c *Case) readFault(n *node) (faults.Fault, error) {
 	switch {
 	case err != nil:
 	case fault.Do == "":
-		err = problemAt(n.line, "a fault needs do: stall, kill, mutate or spurious")
+		err = problemAt(n.line, "a fault needs do: stall, kill, mutate, spurious, cancel or marker")
 	case entries.has("for") && fault.Do != faults.Stall:
 		err = problemAt(entries["for"].line, "for is the length of a stall, and means nothing for %s", fault.Do)
 	case entries.has("with") && fault.Do != faults.Mutate:

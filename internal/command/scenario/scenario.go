@@ -118,8 +118,8 @@ func splitCases(line int, top keyed) ([]*Case, error) {
 	shared := maps.Clone(top)
 	maps.DeleteFunc(shared, func(key string, _ entry) bool { return slices.Contains(fileKeys, key) })
 	switch {
-	case !listed && !top.has("subject"):
-		return nil, problemAt(line, "a scenario needs cases, or a subject")
+	case !listed && !top.has("subject") && !top.has("package"):
+		return nil, problemAt(line, "a scenario needs cases, or a subject or a package")
 	case !listed:
 		return []*Case{{line: line, own: shared, keys: shared}}, nil
 	case len(cases.value.items) > MaxCases:
@@ -147,7 +147,10 @@ func splitCases(line int, top keyed) ([]*Case, error) {
 }
 
 // replaces lists the top-level keys that a case's key overrides beside its namesake.
-var replaces = map[string][]string{"program": {"threads", "ops", "prefill"}, "setup": {"prefill"}, "prefill": {"setup"}}
+var replaces = map[string][]string{
+	"program": {"threads", "ops", "prefill"}, "setup": {"prefill"}, "prefill": {"setup"},
+	"subject": append([]string{"package", "test", "tags", "short"}, auditKeys...), "package": {"subject"}, "test": auditKeys, "type": {"test"},
+}
 
 func inherit(shared, own keyed) keyed {
 	keys := maps.Clone(shared)

@@ -58,7 +58,8 @@ func TestSchemaLoaderAndSettingsHaveTheSameKeys(t *testing.T) {
 	assert.ElementsMatch(t, slices.Concat(caseKeys.names(), fileKeys), root.keys())
 	assert.Equal(t, caseKeys.names(), root.Definitions["case"].keys())
 	assert.Equal(t, faultKeys.names(), root.Definitions["fault"].keys())
-	assert.ElementsMatch(t, append(caseKeys.names(), "armed"), append(jsonNames[config.Settings](), "name", "subject", "expect"))
+	assert.ElementsMatch(t, append(caseKeys.names(), "armed"),
+		slices.Concat(jsonNames[config.Settings](), auditKeys, []string{"name", "subject", "expect", "package", "test", "tags", "short"}))
 	assert.ElementsMatch(t, faultKeys.names(), jsonNames[faults.Fault]())
 }
 

@@ -27,7 +27,7 @@ func (b *Batch) arm() error {
 		}
 		used := false
 		for i := range b.Cases {
-			if c := &b.Cases[i]; c.Subject.Name == subject {
+			if c := &b.Cases[i]; c.Subject != nil && c.Subject.Name == subject {
 				c.Settings.Armed, used = armed, true
 			}
 		}

@@ -27,6 +27,8 @@ type Batch struct {
 	// commands holds, by scenario and case, the words of a command that runs that
 	// case alone and prints its trace.
 	commands map[[2]string][]string
+	// sources holds, under the same keys, the cases that were read from files.
+	sources map[[2]string]*scenario.Case
 }
 
 // Load gathers the cases of the scenarios that args name, and applies the flags
@@ -39,7 +41,7 @@ func Load(args []string, options Options) (*Batch, error) {
 	if err != nil {
 		return nil, err
 	}
-	batch := &Batch{Seed: options.Seed, commands: map[[2]string][]string{}}
+	batch := &Batch{Seed: options.Seed, commands: map[[2]string][]string{}, sources: map[[2]string]*scenario.Case{}}
 	for _, c := range cases {
 		options.Apply(&c.Case)
 		if err := c.Validate(); err != nil {
@@ -49,6 +51,7 @@ func Load(args []string, options Options) (*Batch, error) {
 		if strings.HasPrefix(path, "-") {
 			path = "./" + path
 		}
+		batch.sources[[2]string{c.Scenario, c.Name}] = c
 		batch.add(c.Case, options, "run", path, "--case", c.Name)
 	}
 	return batch, batch.complete(options)
@@ -75,13 +78,13 @@ func loadCases(args []string) ([]*scenario.Case, error) {
 func selectCases(cases []*scenario.Case, given string) ([]*scenario.Case, error) {
 	var names, subjects []string
 	for _, c := range cases {
-		names, subjects = append(names, c.Name), append(subjects, c.Subject.Name)
+		names, subjects = append(names, c.Name), append(subjects, c.SubjectName())
 	}
 	if name, ok := suggest.Match(given, names); ok {
 		return slices.DeleteFunc(cases, func(c *scenario.Case) bool { return c.Name != name && c.Stem != name }), nil
 	}
 	if name, ok := suggest.Match(given, subjects); ok {
-		return slices.DeleteFunc(cases, func(c *scenario.Case) bool { return c.Subject.Name != name }), nil
+		return slices.DeleteFunc(cases, func(c *scenario.Case) bool { return c.SubjectName() != name }), nil
 	}
 	slices.Sort(names)
 	return nil, suggest.Unknown("case", given, slices.Compact(names))
@@ -118,10 +121,13 @@ func (b *Batch) complete(options Options) error {
 // Search gives one case its verdict.
 type Search func(context.Context, explore.Case) (result.Case, error)
 
+// OwnSearch is the Search of a case whose Origin names the user's code, which may hold several types or checks.
+type OwnSearch func(context.Context, explore.Case) ([]result.Case, error)
+
 // Run searches each case in turn, showing progress on stderr. A cancelled context
 // ends it with the results so far. Only bad input is an error: a case on which the
 // tool fails is inconclusive, and the others still run.
-func (b *Batch) Run(ctx context.Context, search Search, stderr io.Writer) (*result.Result, error) {
+func (b *Batch) Run(ctx context.Context, search Search, own OwnSearch, stderr io.Writer) (*result.Result, error) {
 	res := &result.Result{Seed: b.Seed, Cases: []result.Case{}, Notes: slices.Clone(b.Notes)}
 	bar := NewBar(stderr)
 	defer bar.Clear()
@@ -134,28 +140,47 @@ func (b *Batch) Run(ctx context.Context, search Search, stderr io.Writer) (*resu
 			label := fmt.Sprintf("%d/%d %s", i+1, len(b.Cases), c.Name)
 			c.Progress = func(done, total int) { bar.Show(label, done, total) }
 		}
-		outcome, err := search(ctx, c)
-		if wrong, ok := errors.AsType[*explore.SettingError](err); ok {
-			return nil, exit.BadInputf("%s: %w", c.Name, scenario.Explain(wrong))
-		}
+		outcomes, err := b.runCase(ctx, c, search, own)
 		if exit.Of(err) == exit.Usage {
 			return nil, err
 		}
 		if err != nil {
-			outcome = unfinished(c, err)
+			outcomes = []result.Case{unfinished(c, err)}
 		}
-		if outcome.Failure != nil || outcome.Witnesses != nil {
-			outcome.Rerun = b.commands[[2]string{c.Scenario, c.Name}]
+		for _, outcome := range outcomes {
+			if outcome.Failure != nil || outcome.Witnesses != nil {
+				outcome.Rerun = b.commands[[2]string{c.Scenario, c.Name}]
+			}
+			res.Cases = append(res.Cases, outcome)
 		}
-		res.Cases = append(res.Cases, outcome)
 	}
 	res.Interrupted = ctx.Err() != nil
 	return res, nil
 }
 
+func (b *Batch) runCase(ctx context.Context, c explore.Case, search Search, own OwnSearch) ([]result.Case, error) {
+	if c.Subject == nil {
+		outcomes, err := own(ctx, c)
+		return outcomes, b.Locate(c, err)
+	}
+	outcome, err := search(ctx, c)
+	if wrong, ok := errors.AsType[*explore.SettingError](err); ok {
+		err = exit.BadInputf("%s: %w", c.Name, scenario.Explain(wrong))
+	}
+	return []result.Case{outcome}, err
+}
+
+// Locate gives bad input that only building or running a case has shown its file and line.
+func (b *Batch) Locate(c explore.Case, err error) error {
+	if source := b.sources[[2]string{c.Scenario, c.Name}]; source != nil {
+		return source.Locate(err)
+	}
+	return err
+}
+
 func unfinished(c explore.Case, cause error) result.Case {
 	outcome := result.Case{
-		Scenario: c.Scenario, About: c.About, Name: c.Name, Subject: c.Subject.Name, Expect: c.Expect,
+		Scenario: c.Scenario, About: c.About, Name: c.Name, Subject: (&scenario.Case{Case: c}).SubjectName(), Expect: c.Expect,
 		Verdict: oracle.Inconclusive, Reason: "could not be searched: " + cause.Error(),
 	}
 	if exit.Of(cause) == exit.Interrupted {

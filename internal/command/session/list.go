@@ -14,6 +14,7 @@ import (
 	"github.com/chaos/chaos/internal/catalogue"
 	"github.com/chaos/chaos/internal/command/scenario"
 	"github.com/chaos/chaos/internal/command/suggest"
+	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/oracle"
 )
@@ -51,6 +52,21 @@ func List(w io.Writer, what, subject string, asJSON bool) error {
 	if err != nil {
 		return err
 	}
+	return printItems(w, items, asJSON)
+}
+
+// ListReached prints the failpoints that some cases have reached.
+func ListReached(w io.Writer, cases []result.Case, asJSON bool) error {
+	var items []item
+	for _, c := range cases {
+		for _, f := range c.Failpoints {
+			items = append(items, failpointItem{Name: f.Name, Subject: c.Subject, Kind: f.Kind, File: f.File, Line: f.Line})
+		}
+	}
+	return printItems(w, items, asJSON)
+}
+
+func printItems(w io.Writer, items []item, asJSON bool) error {
 	if asJSON {
 		encoder := json.NewEncoder(w)
 		encoder.SetIndent("", "  ")

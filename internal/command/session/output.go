@@ -35,6 +35,10 @@ type Output struct {
 	Verbose bool
 	// FailOn lists the remarks that fail, by their names in FailOnNames.
 	FailOn []string
+	// Known holds the findings that fail nothing.
+	Known Known
+	// Annotate adds a line for each violation that GitHub Actions shows on the failing line.
+	Annotate bool
 }
 
 type report struct {
@@ -58,7 +62,10 @@ func (o Output) reports() []report {
 
 // Prepare refuses, before any work is done, the paths that cannot be written. It
 // leaves nothing behind. Its errors are bad input.
-func (o Output) Prepare() error {
+func (o *Output) Prepare() error {
+	if err := o.Known.read(); err != nil {
+		return err
+	}
 	files := o.reports()
 	if o.Dir != "" {
 		files = append(files, report{flag: "--out", path: filepath.Join(o.Dir, store.ResultFile)})
@@ -112,7 +119,7 @@ func isSpecial(path string) bool {
 func (o Output) Finish(stdout io.Writer, res *result.Result) error {
 	code := o.judge(res)
 	res.Format, res.OK = result.Format, code == exit.OK
-	problems := []error{o.save(res)}
+	problems := []error{o.save(res), o.Known.write()}
 	for _, r := range o.reports() {
 		problems = append(problems, r.write(res))
 	}
@@ -156,6 +163,12 @@ func (r report) write(res *result.Result) error {
 }
 
 func (o Output) print(stdout io.Writer, res *result.Result) error {
+	if o.Annotate {
+		// Standard output may be JSON, and the runner reads both streams.
+		if err := reports.Annotations(os.Stderr, res, os.Getenv("GITHUB_WORKSPACE")); err != nil {
+			return err
+		}
+	}
 	if o.JSON {
 		return reports.JSON(stdout, res)
 	}

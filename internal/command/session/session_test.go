@@ -44,13 +44,13 @@ func TestCode(t *testing.T) {
 	missed := result.Case{Expect: oracle.Leak, Verdict: oracle.Pass}
 	other := result.Case{Expect: oracle.Leak, Verdict: oracle.Safety}
 	unsure := result.Case{Expect: oracle.Leak, Verdict: oracle.Inconclusive}
-	code := func(cases ...result.Case) exit.Code { return Output{}.judge(&result.Result{Cases: cases}) }
+	code := func(cases ...result.Case) exit.Code { return (&Output{}).judge(&result.Result{Cases: cases}) }
 
 	assert.Equal(t, exit.OK, code(passed, caught))
 	assert.Equal(t, exit.Unexpected, code(passed, missed))
 	assert.Equal(t, exit.Unexpected, code(unsure, other, unsure))
 	assert.Equal(t, exit.Inconclusive, code(unsure, passed))
-	assert.Equal(t, exit.Interrupted, Output{}.judge(&result.Result{Interrupted: true, Cases: []result.Case{other}}))
+	assert.Equal(t, exit.Interrupted, (&Output{}).judge(&result.Result{Interrupted: true, Cases: []result.Case{other}}))
 }
 
 func TestASurveyFailsOnlyOnViolationsAndChosenRemarks(t *testing.T) {
@@ -62,7 +62,7 @@ func TestASurveyFailsOnlyOnViolationsAndChosenRemarks(t *testing.T) {
 		return c
 	}
 	code := func(failOn string, cases ...result.Case) exit.Code {
-		return Output{FailOn: []string{failOn}}.judge(&result.Result{Survey: true, Cases: cases})
+		return (&Output{FailOn: []string{failOn}}).judge(&result.Result{Survey: true, Cases: cases})
 	}
 	assert.Equal(t, exit.OK, code("", passed, unsure, remark(result.Idle)))
 	assert.Equal(t, exit.Inconclusive, code("", unsure))
@@ -71,7 +71,7 @@ func TestASurveyFailsOnlyOnViolationsAndChosenRemarks(t *testing.T) {
 	assert.Equal(t, exit.OK, code("timing", remark(result.Idle)))
 	assert.Equal(t, exit.Unexpected, code("", remark(result.Idle, result.Panic)))
 	broken := &result.Result{Survey: true, Cases: []result.Case{passed}, Problems: []string{"does not build"}}
-	assert.Equal(t, exit.Usage, Output{}.judge(broken))
+	assert.Equal(t, exit.Usage, (&Output{}).judge(broken))
 
 	both := remark(result.Timing, result.Idle)
 	Output{FailOn: []string{"idle"}}.Promote(&both)
@@ -129,11 +129,11 @@ func TestAFailureOfTheToolLosesNoOtherCase(t *testing.T) {
 			return result.Case{}, errors.New("a bug")
 		}
 		return explore.Run(ctx, c)
-	}, io.Discard)
+	}, nil, io.Discard)
 	require.NoError(t, err)
 
 	var text bytes.Buffer
-	assert.Equal(t, exit.Inconclusive, Output{}.Finish(&text, res))
+	assert.Equal(t, exit.Inconclusive, (&Output{}).Finish(&text, res))
 	assert.Contains(t, text.String(), "a bug")
 	assert.Equal(t, []oracle.Verdict{oracle.Pass, oracle.Inconclusive, oracle.Pass},
 		[]oracle.Verdict{res.Cases[0].Verdict, res.Cases[1].Verdict, res.Cases[2].Verdict})

@@ -21,13 +21,15 @@ func FailOnNames() []string {
 }
 
 // judge makes the chosen remarks fail, and returns the exit code that the result then calls for.
-func (o Output) judge(res *result.Result) exit.Code {
+func (o *Output) judge(res *result.Result) exit.Code {
 	for i := range res.Cases {
 		o.Promote(&res.Cases[i])
 	}
+	o.Known.excuse(res)
 	has := func(test func(result.Case) bool) bool { return slices.ContainsFunc(res.Cases, test) }
 	open := func(c result.Case) bool { return c.Verdict == oracle.Inconclusive }
-	lenient := res.Survey && !slices.Contains(o.FailOn, unexplored) && has(func(c result.Case) bool { return !open(c) })
+	lenient := !slices.Contains(o.FailOn, unexplored) && has(func(c result.Case) bool { return !open(c) })
+	counts := func(c result.Case) bool { return open(c) && (!lenient || !res.Survey && !c.Found) }
 	switch {
 	case res.Interrupted:
 		return exit.Interrupted
@@ -35,7 +37,7 @@ func (o Output) judge(res *result.Result) exit.Code {
 		return exit.Unexpected
 	case len(res.Problems) > 0:
 		return exit.Usage
-	case has(open) && !lenient || res.Survey && len(res.Cases) == 0 || res.Untested:
+	case has(counts) || res.Survey && len(res.Cases) == 0 || res.Untested:
 		return exit.Inconclusive
 	}
 	return exit.OK

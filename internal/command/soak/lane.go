@@ -68,7 +68,7 @@ func (s *Soak) take(overtime bool) (job, bool) {
 		return job{}, false
 	}
 	target := slices.Index(s.rounds, round)
-	s.rounds[target]++
+	s.rounds[target] += s.stride(target)
 	r := request{Target: &s.options.Targets[target], Seed: s.options.Shard.seed(s.journal.Seed, round), Known: map[string]result.Size{}}
 	for _, t := range s.journal.ledgers[target].Cases {
 		for _, f := range t.Findings {
@@ -80,9 +80,20 @@ func (s *Soak) take(overtime bool) (job, bool) {
 	return job{target: target, round: round, request: r}, true
 }
 
+// stride is how many rounds a target's turn counts for. One that has nothing more to show gets few turns.
+func (s *Soak) stride(target int) int {
+	const rarely = 32
+	cases := s.journal.ledgers[target].Cases
+	open := func(t *tally) bool { return !t.Sum.Exhausted && (t.Passed+t.Cut > 0 || t.caught()) }
+	if s.options.Targets[target].Found && len(cases) > 0 && !slices.ContainsFunc(cases, open) {
+		return rarely
+	}
+	return 1
+}
+
 // share limits a job's time, so that one huge case cannot keep the others waiting.
 func (s *Soak) share(ctx context.Context, j job, deadline time.Time) (context.Context, context.CancelFunc) {
-	if j.Target.Test != nil {
+	if j.Target.Test != nil || j.Target.Code != nil {
 		// A test that is stopped reports nothing.
 		if j.round == 0 {
 			return context.WithCancel(ctx)

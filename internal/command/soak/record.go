@@ -24,7 +24,7 @@ func (s *Soak) record(j job, cases []result.Case) error {
 		t, one := l.Cases.of(identify(&c)), tallyOf(c, j.Seed, true)
 		t.add(one)
 		for _, f := range one.Findings {
-			if err := s.keep(t, t.findingLike(f), Discovery{Case: identify(&c).Title(), Seed: j.Seed, Reason: c.Reason}); err != nil {
+			if err := s.keep(t, t.findingLike(f), Discovery{Case: identify(&c).Title(), Seed: j.Seed, Reason: f.Reason}); err != nil {
 				return fmt.Errorf("%w; not saved: %s on seed %d of %q", err, c.Kind, j.Seed, c.Name)
 			}
 		}

@@ -189,5 +189,6 @@ func report(all tallies, seed uint64, notes []string) *result.Result {
 	for _, t := range all {
 		res.Cases = append(res.Cases, t.rows()...)
 	}
+	res.Survey = len(res.Cases) > 0 && !slices.ContainsFunc(res.Cases, func(c result.Case) bool { return !c.Found })
 	return res
 }

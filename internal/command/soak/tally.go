@@ -73,14 +73,18 @@ func tallyOf(c result.Case, seed uint64, cut bool) *tally {
 		t.Passed = 1
 		return t
 	}
-	f := &finding{Kind: cmp.Or(c.Kind, workerFailed), Count: 1, Examples: []uint64{seed}, Reason: c.Reason}
-	if c.Failure != nil {
-		f.Size, f.failure = c.Failure.Size, c.Failure
-		if f.violation() {
-			f.Cause = c.Failure.Cause
+	for _, failure := range c.Violations() {
+		t.Findings = append(t.Findings, &finding{
+			Kind: failure.Kind, Cause: failure.Cause, Count: 1, Examples: []uint64{seed},
+			Reason: failure.Reason, Size: failure.Size, failure: failure,
+		})
+	}
+	if t.Findings == nil {
+		f := &finding{Kind: cmp.Or(c.Kind, workerFailed), Count: 1, Examples: []uint64{seed}, Reason: c.Reason, failure: c.Failure}
+		if t.Findings = []*finding{f}; c.Failure != nil {
+			f.Size = c.Failure.Size
 		}
 	}
-	t.Findings = []*finding{f}
 	return t
 }
 

@@ -24,6 +24,8 @@ type Target struct {
 	// Settings are those of a case, or the overrides for a test.
 	Settings config.Settings `json:"settings"`
 	Test     *audit.Test     `json:"test,omitempty"`
+	// Code names the user's own, which the worker builds.
+	Code *result.Origin `json:"code,omitempty"`
 }
 
 // identity tells the cases whose counts may be added up.
@@ -33,24 +35,34 @@ type identity struct {
 	Subject  string         `json:"subject,omitempty"`
 	Expect   oracle.Verdict `json:"expect"`
 	Native   bool           `json:"native,omitempty"`
+	// Ordinary and Found are the case's Test and Found.
+	Ordinary bool `json:"ordinary,omitempty"`
+	Found    bool `json:"found,omitempty"`
 }
 
 func identify(c *result.Case) identity {
-	return identity{Scenario: c.Scenario, Name: c.Name, Subject: c.Subject, Expect: cmp.Or(c.Expect, oracle.Pass), Native: c.Native}
+	return identity{
+		Scenario: c.Scenario, Name: c.Name, Subject: c.Subject, Expect: cmp.Or(c.Expect, oracle.Pass),
+		Native: c.Native, Ordinary: c.Test, Found: c.Found,
+	}
 }
 
 func (id identity) blank() result.Case {
-	return result.Case{Scenario: id.Scenario, Name: id.Name, Subject: id.Subject, Expect: id.Expect, Native: id.Native}
+	return result.Case{
+		Scenario: id.Scenario, Name: id.Name, Subject: id.Subject, Expect: id.Expect, Native: id.Native, Test: id.Ordinary, Found: id.Found,
+	}
 }
 
 // Title names the case for a person.
 func (id identity) Title() string { return id.Scenario + ": " + id.Name }
 
-// caseTarget makes a target of a case whose subject is built in.
+// caseTarget makes a target of a scenario's case.
 func caseTarget(c explore.Case, onRealGoroutines bool) Target {
-	id := identity{Scenario: c.Scenario, Name: c.Name, Subject: c.Subject.Name, Native: onRealGoroutines}
-	id.Expect = cmp.Or(c.Expect, oracle.Pass)
-	return Target{identity: id, About: c.About, Settings: c.Settings}
+	id := identity{Scenario: c.Scenario, Name: c.Name, Expect: cmp.Or(c.Expect, oracle.Pass), Native: onRealGoroutines}
+	if c.Subject != nil {
+		id.Subject = c.Subject.Name
+	}
+	return Target{identity: id, About: c.About, Settings: c.Settings, Code: c.Origin}
 }
 
 // testTarget makes a target of a test that calls Check.
@@ -76,6 +88,10 @@ func SearchTarget(ctx context.Context, t Target, seed uint64, alive func()) ([]r
 		defer every(heartbeat, alive)()
 		return t.Test.Run(ctx, audit.Overrides{Seed: &seed, Workers: 1, Settings: t.Settings})
 	}
+	if t.Code != nil {
+		defer every(heartbeat, alive)()
+		return searchCode(ctx, t, seed)
+	}
 	entry, found := catalogue.Find(t.Subject)
 	if !found {
 		return nil, fmt.Errorf("this chaos has no subject %q", t.Subject)
@@ -89,4 +105,17 @@ func SearchTarget(ctx context.Context, t Target, seed uint64, alive func()) ([]r
 		Expect: t.Expect, Seed: seed, Workers: 1, Announce: func(int) { alive() },
 	})
 	return []result.Case{outcome}, err
+}
+
+func searchCode(ctx context.Context, t Target, seed uint64) ([]result.Case, error) {
+	c := explore.Case{About: t.About, Origin: t.Code, Settings: t.Settings, Expect: t.Expect, Seed: seed, Workers: 1}
+	// What the command has found keeps the names that it would have outside a soak.
+	if !t.Found {
+		c.Scenario, c.Name = t.Scenario, t.Name
+	}
+	cases, err := audit.RunCase(ctx, c)
+	for i := range cases {
+		cases[i].Found = t.Found
+	}
+	return cases, err
 }

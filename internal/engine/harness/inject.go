@@ -3,6 +3,7 @@ package harness
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/engine/memory"
@@ -68,12 +69,21 @@ func (in *injector) conclude() {
 
 func zeroed[T any](s []T, n int) []T { return append(s[:0], make([]T, n)...) }
 
-func (in *injector) hitsOf(rule int, l *lane) *int { return &in.hits[rule*(in.env.Threads+1)+l.ID] }
+func (in *injector) hitsOf(rule int, l *lane) *int {
+	for len(in.hits) < (l.ID+1)*len(in.Rules) {
+		in.hits = append(in.hits, 0)
+	}
+	return &in.hits[l.ID*len(in.Rules)+rule]
+}
 
 func (in *injector) match(site *sched.Site) {
 	site.Matched = true
+	// In users' code, a failpoint also goes by its function, as in cas@Queue.Push.
+	verb, _, ofSource := strings.Cut(site.Name(), "@")
+	byFunction := verb + "@" + sched.CallerFunction()
 	for i, rule := range in.Rules {
-		if rule.Do != Collect && rule.Matches(in.Subject.Name, site.Name()) {
+		fits := rule.Matches(in.Subject.Name, site.Name()) || ofSource && rule.Matches(in.Subject.Name, byFunction)
+		if rule.Do != Collect && fits && (site.Op != in.run.Background() || rule.Goroutines) {
 			site.Rules = append(site.Rules, i)
 		}
 	}
@@ -87,7 +97,7 @@ func (in *injector) match(site *sched.Site) {
 // arrive fires the faults that are due at the thread's failpoint.
 func (in *injector) arrive(t *sched.Thread) {
 	l := in.lane(t)
-	if l.op == nil || l.role == mainThread {
+	if l.role == mainThread || l.op == nil && (l.role == caller || in.phase != racing) {
 		return
 	}
 	site := t.Site
@@ -108,7 +118,7 @@ func (in *injector) arrive(t *sched.Thread) {
 			in.fire(l, s)
 		}
 	}
-	if in.Terms {
+	if in.Terms && l.op != nil {
 		for _, armed := range site.Terms {
 			in.evaluate(l, armed)
 		}

@@ -194,5 +194,7 @@ func (j *progressJudge) stop(l *lane) {
 	}
 	l.Kill()
 	j.disrupted, j.rearranged = true, true
-	j.ended()
+	if l.role == caller {
+		j.ended()
+	}
 }

@@ -27,7 +27,9 @@ const (
 // Rule is a fault, ready to be matched against failpoints.
 type Rule struct {
 	faults.Fault
-	pattern *regexp.Regexp
+	// Goroutines lets the fault strike those that the subject has started.
+	Goroutines bool
+	pattern    *regexp.Regexp
 }
 
 // NewRule compiles a fault's glob, in which * and ? also match a slash.

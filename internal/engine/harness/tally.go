@@ -90,13 +90,19 @@ func position(t *sched.Thread) sched.Position {
 func (x *execution) TakeTally() Tally {
 	t := x.tally
 	x.tally = NewTally(x.Config)
-	for _, op := range x.ops {
-		for _, site := range op.sites.Sites {
+	take := func(op *sched.Op) {
+		for _, site := range op.Sites {
 			if site.Tally != (sched.Tally{}) {
 				t.Failpoints[site.Name()] = coverage(site)
 				site.Tally = sched.Tally{}
 			}
 		}
+	}
+	for _, op := range x.ops {
+		take(op.sites)
+	}
+	if x.Subject.HiddenState {
+		take(x.run.Background())
 	}
 	for name, count := range x.run.Counters {
 		t.Counters[name] += count

@@ -50,6 +50,10 @@ type Case struct {
 	Digest    string  `json:"digest"`
 	// Test marks an ordinary test, whose Name is that of its function and whose Subject is its package.
 	Test bool `json:"test,omitempty"`
+	// Found marks a test or a type that a soak has found for itself, as a Survey does with all of its cases.
+	Found bool `json:"found,omitempty"`
+	// Known says that every violation of the case has been recorded as known, and so is expected.
+	Known bool `json:"known,omitempty"`
 	// Native marks a run on real goroutines, which judges safety only and cannot replay.
 	Native bool `json:"native,omitempty"`
 	// Progress is the measured class: a claim, or "none".

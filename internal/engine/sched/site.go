@@ -84,15 +84,33 @@ var module = strings.TrimSuffix(reflect.TypeFor[Op]().PkgPath(), "internal/engin
 // Caller returns the innermost line on the stack that belongs to the code under
 // test, or the zero Position. It is slow.
 func Caller() Position {
+	frame := innermost()
+	return Position{frame.File, frame.Line}
+}
+
+// CallerFunction returns that line's function, as FunctionName writes it.
+func CallerFunction() string {
+	name, _, _ := strings.Cut(FunctionName(innermost().Function), ".func")
+	return name
+}
+
+// FunctionName shortens the runtime's name of a function to one such as "Queue.Push".
+func FunctionName(function string) string {
+	path, _, _ := strings.Cut(function, "[")
+	_, name, _ := strings.Cut(function[strings.LastIndexByte(path, '/')+1:], ".")
+	return strings.NewReplacer("[...]", "", "(*", "", ")", "").Replace(name)
+}
+
+func innermost() runtime.Frame {
 	var pcs [48]uintptr
 	frames := runtime.CallersFrames(pcs[:runtime.Callers(2, pcs[:])])
 	for more := true; more; {
 		var frame runtime.Frame
 		if frame, more = frames.Next(); underTest(frame) {
-			return Position{frame.File, frame.Line}
+			return frame
 		}
 	}
-	return Position{}
+	return runtime.Frame{}
 }
 
 func underTest(frame runtime.Frame) bool {

@@ -122,7 +122,7 @@ func (w *Worker) replayPart(c explore.Case, parts []part) (result.Case, error) {
 	return w.replay(c, w.Replay, parts[i].run)
 }
 
-// runParts goes on past a violation, since one must not hide another. The claim and the armed failpoints are the first part's alone.
+// runParts goes on past a violation, since one must not hide another. The claim, the faults and a program are the first part's alone.
 func (w *Worker) runParts(whole explore.Case, parts []part) (report result.Case, err error) {
 	for i, p := range parts {
 		c, err := p.prepare(whole)
@@ -141,7 +141,8 @@ func (w *Worker) runParts(whole explore.Case, parts []part) (report result.Case,
 		if err != nil || report.Verdict == oracle.Inconclusive || w.ctx.Err() != nil {
 			return report, err
 		}
-		whole.Settings.Claim, whole.Settings.Armed = "", nil
+		rest := &whole.Settings
+		rest.Claim, rest.Armed, rest.Faults, rest.Program, rest.Setup = "", nil, nil, nil, nil
 	}
 	return report, nil
 }

@@ -89,7 +89,8 @@ func (e *exploration) addRules() {
 		return len(e.config.Rules) - 1
 	}
 	for _, fault := range e.Settings.Faults {
-		add(fault)
+		own := add(fault)
+		e.config.Rules[own].Goroutines = e.Subject.HiddenState && (fault.Do == faults.Kill || fault.Do == faults.Stall)
 	}
 	e.own = ownRules{
 		solo: add(faults.Fault{Do: harness.Solo}), collect: add(faults.Fault{Do: harness.Collect}),

@@ -104,7 +104,7 @@ func (a *auditor) audit(ctx context.Context) (report result.Case, err error) {
 			return report, err
 		}
 	}
-	report, found, err := a.run(ctx, nil)
+	report, found, err := a.regressAndRun(ctx)
 	if err != nil {
 		return report, err
 	}

@@ -178,5 +178,5 @@ func (c checker) save(failure *result.Failure) (err error) {
 // rerun returns the words of the command that runs the check again.
 func (c checker) rerun(seed uint64) []string {
 	return slices.Concat([]string{"chaos", "test", "--seed", fmt.Sprint(seed)}, c.given, buildFlagsOf(c.Flags),
-		[]string{"-run", runPattern(c.Name), c.Package})
+		[]string{"-run", testsuite.Pattern(c.Name), c.Package})
 }

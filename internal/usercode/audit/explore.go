@@ -19,7 +19,7 @@ func (c checker) explore(ctx context.Context, r relay.Request) (reply relay.Repl
 	}
 	short := slices.ContainsFunc(r.Args, func(arg string) bool { return arg == "-test.short" || arg == "-test.short=true" })
 	request := testsuite.Request{Search: *r.Explore, Selection: testsuite.Selection{
-		Dir: r.Dir, Packages: []string{"."}, Run: runPattern(r.Test), Tags: c.Flags["tags"], Short: short,
+		Dir: r.Dir, Packages: []string{"."}, Run: testsuite.Pattern(r.Test), Tags: c.Flags["tags"], Short: short,
 	}}
 	request.Seed = cmp.Or(c.Seed, request.Seed)
 	request.Settings.Override(c.Settings, 0)

@@ -3,9 +3,9 @@ package audit
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -13,6 +13,7 @@ import (
 	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/guest/worker"
 	"github.com/chaos/chaos/internal/usercode/instrument"
+	"github.com/chaos/chaos/internal/usercode/testsuite"
 )
 
 // SuiteRequest names the tests to build.
@@ -40,6 +41,8 @@ type Test struct {
 	// Checks counts the test's calls of Check.
 	Checks int `json:"checks"`
 }
+
+var errNoChecks = errors.New("calls chaos.Check")
 
 // FindTests builds the packages' tests instrumented, and runs them once, with
 // every check left out, to learn which have any.
@@ -69,7 +72,7 @@ func FindTests(ctx context.Context, r SuiteRequest) ([]Test, error) {
 		}
 	}
 	if tests == nil {
-		return nil, exit.BadInputf("no test of %s calls chaos.Check", strings.Join(r.Packages, " "))
+		return nil, exit.BadInputf("no test of %s %w", strings.Join(r.Packages, " "), errNoChecks)
 	}
 	return tests, nil
 }
@@ -143,11 +146,6 @@ func (t Test) supervise(ctx context.Context, job worker.Job) (*life, error) {
 	job.Test = t.Name
 	job.Origin = result.Origin{Dir: t.From, Package: t.Package, Test: t.Name, Flags: t.Flags}
 	// The last part matches no name, which leaves the test's own subtests out.
-	args := append([]string{"-test.run=" + runPattern(t.Name) + "/^$"}, t.Args...)
+	args := append([]string{"-test.run=" + testsuite.Pattern(t.Name) + "/^$"}, t.Args...)
 	return program{binary: t.Binary, dir: t.Dir, args: args}.supervise(ctx, job, nil)
-}
-
-// runPattern returns the pattern that go test matches with just this test.
-func runPattern(name string) string {
-	return "^" + strings.ReplaceAll(regexp.QuoteMeta(name), "/", "$/^") + "$"
 }

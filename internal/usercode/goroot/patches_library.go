@@ -44,7 +44,10 @@ var libraryPatches = []patch{
 		replace("c.propagateCancel(parent, c)\n\treturn c", "c.propagateCancel(parent, c)\n\tchaosrt.ChaosContext(func() { c.cancel(true, Canceled, nil) }); return c"),
 		replace("dur := time.Until(d)", "chaosrt.ChaosContext(func() { c.cancel(true, Canceled, nil) }); $0"),
 	),
+	in("testing/allocs.go", replace("memstats.Mallocs", "chaosrt.ChaosMallocs")),
 	in("testing/testing.go",
+		// Chaos asks for verbose output, to have it before the test ends.
+		atStart("return false", "Verbose"), replace("if Verbose() {", "if chatty.on {"),
 		replace("deadline := m.startAlarm()", "m.chaosSelect(); $0"),
 		replace("fuzzTargetsRan, fuzzTargetsOk :=", "chaosrt.ChaosReturn(!testOk); $0"),
 		atStart("chaosrt.ChaosFail(false)", "(c *common) Fail"),

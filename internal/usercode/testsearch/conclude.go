@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
 	"github.com/chaos/chaos/oracle"
 )
@@ -35,13 +36,10 @@ func (s *search) neverRan(o *outcome) (result.Kind, string) {
 // conclude confirms and explains the suspects, or else says what the search has shown.
 func (s *search) conclude(report *result.Case) error {
 	report.Exhausted = s.single
-	for _, fault := range s.Settings.Faults {
-		report.Faults = append(report.Faults, result.Count{Name: string(fault.Do), Count: int64(s.struck)})
+	for _, fault := range s.faults {
+		report.Faults = append(report.Faults, result.Count{Name: explore.FaultName(fault.Fault), Count: fault.fired})
+		report.Failpoints = append(report.Failpoints, fault.failpoints...)
 	}
-	for f, hits := range s.markers {
-		report.Failpoints = append(report.Failpoints, result.Failpoint{Name: f.short(), Kind: "marker", File: f.file, Line: f.line, Hits: hits})
-	}
-	slices.SortFunc(report.Failpoints, func(a, b result.Failpoint) int { return cmp.Compare(a.Name, b.Name) })
 	if s.mayDiffer() {
 		at := slices.IndexFunc(s.suspects, func(x suspect) bool { return x.kind == result.TestFailure })
 		s.judged, s.doubt = 0, result.Differs

@@ -1,6 +1,7 @@
 package testsearch
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -15,17 +16,24 @@ type finding struct {
 	symptom result.Kind
 	// cause is equal for findings that are probably the same bug.
 	cause string
+	// also holds the causes that would name the other goroutines which wait along with the first.
+	also []string
 	// blamed holds the records that show it.
 	blamed []wire.Record
 	// byUser says of an Idle finding that the user's own statement started the goroutine.
 	byUser bool
 }
 
+// covers reports whether a finding is the same as another, or has that one's goroutine among its own.
+func (f finding) covers(other finding) bool {
+	return f.kind == other.kind && (f.cause == other.cause || slices.Contains(f.also, other.cause))
+}
+
 // judgement is an outcome as the judges see it.
 type judgement struct {
 	*outcome
 	*sources
-	binary *Binary
+	test *Test
 }
 
 // judges each look for one sort of finding, in the order in which findings are listed.
@@ -86,6 +94,33 @@ func (j judgement) found(kind result.Kind, blamed ...wire.Record) finding {
 	return finding{kind: kind, cause: label + " " + strings.Join(slices.Compact(places), ", "), blamed: blamed}
 }
 
+// waiting returns one finding for goroutines that wait. Its cause is the one most likely to blame: stuck
+// and not idle, outside the test, and waiting for an object and not merely for others to end.
+func (j judgement) waiting(kind result.Kind, left []wire.Record) finding {
+	innocence := func(r wire.Record) (score int) {
+		for _, reason := range []bool{r.Stack[0] == 0, !isStuck(r), r.Flags&wire.InTest != 0, r.Op == wire.GroupWait} {
+			if score *= 2; reason {
+				score++
+			}
+		}
+		return score
+	}
+	seen := map[wire.Site]bool{}
+	left = slices.DeleteFunc(left, func(r wire.Record) bool {
+		defer func() { seen[r.Stack[0]] = true }()
+		return seen[r.Stack[0]]
+	})
+	slices.SortFunc(left, func(a, b wire.Record) int {
+		return cmp.Or(innocence(a)-innocence(b), cmp.Compare(a.Stack[0], b.Stack[0]))
+	})
+	f := j.found(kind, left[:min(len(left), 1)]...)
+	for _, r := range left {
+		f.also = append(f.also, j.found(kind, r).cause)
+	}
+	f.blamed = left
+	return f
+}
+
 // ofTest returns what becomes of a finding that may be the test's own fault: it stands if nothing
 // disturbed the test, is a remark within the lag that a machine may have, and is otherwise dropped.
 func (j judgement) ofTest(f finding) []finding {
@@ -114,7 +149,7 @@ func (j judgement) stop() []finding {
 		kind = result.Crash
 	}
 	switch inTest := stopped.Flags&wire.InTest != 0 || stopped.Stack[0] == 0; {
-	case inTest && stopped.Flags&wire.Late != 0:
+	case stopped.Flags&wire.Late != 0 && (inTest || strings.Contains(j.message, " in goroutine after ")):
 		return nil
 	case inTest || j.Expired || j.Aborted:
 		return j.ofTest(j.found(kind, stopped))
@@ -157,13 +192,13 @@ func (j judgement) standstill() []finding {
 		return nil
 	}
 	if stuck := j.stuckOutsideTests(); stuck != nil && !j.Aborted {
-		return []finding{j.found(kind, stuck...)}
+		return []finding{j.waiting(kind, stuck)}
 	}
 	// A test that waits for its subtest, or a goroutine that waits for work, is only a bystander.
 	waiting := slices.DeleteFunc(j.of(wire.Left), func(r wire.Record) bool {
 		return r.Stack[0] == 0 || r.Flags&wire.Tester == 0 && !isStuck(r) && (kind == result.Deadlock || r.Flags&wire.Runnable == 0)
 	})
-	return j.ofTest(j.found(kind, waiting...))
+	return j.ofTest(j.waiting(kind, waiting))
 }
 
 // stuckOutsideTests lists the goroutines of a disturbed schedule for which non-test code is to blame.
@@ -186,7 +221,7 @@ func (j judgement) stuckOutsideTests() []wire.Record {
 	return left
 }
 
-func (j judgement) leftovers() (found []finding) {
+func (j judgement) leftovers() []finding {
 	if j.Ending != wire.Finished || j.Skipped || j.Failed && !j.disturbed() {
 		return nil
 	}
@@ -194,37 +229,35 @@ func (j judgement) leftovers() (found []finding) {
 	if !j.disturbed() {
 		left = slices.DeleteFunc(j.of(wire.Left), func(r wire.Record) bool { return !isOwn(r) })
 	}
-	holders, seen := map[uint32]bool{}, map[wire.Site]bool{}
+	holders := map[uint32]bool{}
 	for _, lock := range j.of(wire.Holds) {
 		holders[lock.Goroutine] = true
 	}
-	for _, r := range left {
-		kind := result.Idle
-		if isStuck(r) || holders[r.Goroutine] && r.Flags&wire.Idle != 0 {
-			kind = result.GoroutineLeak
-		}
-		if !seen[r.Stack[0]] {
-			f := j.found(kind, r)
-			// One that still runs is wherever the schedule happened to end.
-			if r.Flags&wire.Runnable != 0 {
-				f.cause = string(result.Idle) + " " + j.identity(j.at(wire.Site(r.Value)))
-			}
-			f.byUser = r.Flags&(wire.ByUser|wire.Runnable) == wire.ByUser
-			seen[r.Stack[0]], found = true, append(found, f)
-		}
-	}
+	leaked := slices.DeleteFunc(slices.Clone(left), func(r wire.Record) bool {
+		return !isStuck(r) && (!holders[r.Goroutine] || r.Flags&wire.Idle == 0)
+	})
 	// The goroutines that wait for a stuck one are no findings of their own.
-	if at := slices.IndexFunc(found, func(f finding) bool { return f.kind == result.GoroutineLeak }); at >= 0 {
-		found = slices.DeleteFunc(found, func(f finding) bool { return f.kind == result.Idle })
+	if len(leaked) > 0 {
+		return []finding{j.waiting(result.GoroutineLeak, leaked)}
 	}
-	return found
+	meant := slices.DeleteFunc(slices.Clone(left), func(r wire.Record) bool { return r.Flags&(wire.ByUser|wire.Runnable) != wire.ByUser })
+	switch {
+	case len(meant) > 0:
+		f := j.waiting(result.Idle, meant)
+		f.byUser = true
+		return []finding{f}
+	case len(left) > 0:
+		// One that still runs is wherever the schedule happened to end.
+		return []finding{{kind: result.Idle, cause: string(result.Idle), blamed: left[:1]}}
+	}
+	return nil
 }
 
 // doubt returns the reason why a schedule shows nothing, if there is one.
 func (j judgement) doubt() (result.Kind, string) {
 	switch {
 	case j.death != nil && j.death.Hung:
-		return result.Hang, "runs or waits outside the scheduler's control" + j.binary.placeOf(j.death)
+		return result.Hang, "runs or waits outside the scheduler's control" + j.test.placeOf(j.death)
 	case j.death != nil && j.death.Words == "":
 		return result.Hang, "ended its process with no word (" + j.death.State.String() + "), perhaps for want of memory"
 	case j.Ending == wire.Capped:

@@ -30,7 +30,7 @@ func Strategies() []string {
 
 const (
 	// maxCost ends a schedule after about ten seconds.
-	maxCost = 50 << 20
+	maxCost = 32 << 20
 	// Later schedules get longerBy times what the first took, and at least leastCost: enough to
 	// see that a millisecond's ticker is all that goes on for ten minutes.
 	longerBy, leastCost = 20, 6 << 20
@@ -41,11 +41,9 @@ type planner struct {
 	base     wire.Plan
 	seed     uint64
 	strategy string
-	faults   []wire.Action
+	faults   []*injection
 	// shallow and deep are the latest undisturbed schedules without and with switches inside the library.
 	shallow, deep wire.Summary
-	// chances holds the latest count of each fault's.
-	chances map[wire.Action]uint32
 	// raced says that a data race has been seen, without which plain accesses need no switches.
 	raced bool
 }
@@ -57,7 +55,7 @@ func (p *planner) learn(o *outcome) {
 	if o.disturbed() || o.Ending != wire.Finished && o.number > 1 {
 		return
 	}
-	if p.chances[o.Fault] = o.FaultChances; o.Deep {
+	if o.Deep {
 		p.deep = o.Summary
 	} else {
 		p.shallow = o.Summary
@@ -70,7 +68,8 @@ func (p *planner) draw(number int) schedule {
 	s := schedule{Plan: p.base, number: number}
 	s.Seed, s.Entropy, s.Strategy = dice.Uint64(), dice.Uint64(), rng.Pick(&dice, portfolio)
 	if len(p.faults) > 0 {
-		s.Fault = p.faults[number%len(p.faults)]
+		s.injection = p.faults[number%len(p.faults)]
+		s.Fault = faultActions[s.injection.Do]
 	}
 	if chosen, ok := named[p.strategy]; ok && number > 1 {
 		s.Strategy = chosen
@@ -91,8 +90,8 @@ func (p *planner) draw(number int) schedule {
 	if dice.Chance(0.25) {
 		s.CollectOdds = oddsOf(like.CollectChances)
 	}
-	if s.Fault != wire.Switch && dice.Chance(0.8) {
-		s.FaultOdds, s.LagOdds = oddsOf(p.chances[s.Fault]), 0
+	if s.injection != nil && dice.Chance(0.8) {
+		s.injection.aim(&s, &dice)
 	}
 	return s
 }

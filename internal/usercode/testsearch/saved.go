@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
 )
@@ -20,7 +19,6 @@ var (
 		wire.Serial: "serial", wire.Eager: "eager", wire.Random: "random", wire.PCT: "pct", wire.POS: "pos",
 		wire.Lockstep: "lockstep", wire.Starve: "starve", wire.Delay: "delay",
 	}
-	faultActions = map[faults.Action]wire.Action{faults.Stall: wire.Stall, faults.Kill: wire.Kill, faults.Cancel: wire.Cancel, faults.Marker: wire.Mark}
 )
 
 func (s schedule) saved(steps uint32) *result.TestPlan {
@@ -100,7 +98,7 @@ func (s *search) replay(saved *result.Failure, report *result.Case) (*outcome, e
 	}
 	j, err := s.judge(o)
 	found := j.findings()
-	at := slices.IndexFunc(found, func(f finding) bool { return f.cause == saved.Cause })
+	at := slices.IndexFunc(found, func(f finding) bool { return f.cause == saved.Cause || slices.Contains(f.also, saved.Cause) })
 	if at < 0 {
 		at = slices.IndexFunc(found, func(f finding) bool { return result.Violates(f.kind.Verdict()) && !(o.Hurried && dependsOnTime(f)) })
 	}

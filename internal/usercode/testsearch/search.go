@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/chaos/chaos/internal/engine/config"
+	"github.com/chaos/chaos/internal/engine/harness"
 	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/rng"
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
@@ -25,6 +26,12 @@ type Test struct {
 	Origin   result.Origin
 	Seed     uint64
 	Settings config.Settings
+	// Known, if set, reports whether a cause in a package is known already.
+	Known func(subject, cause string) bool
+	// JudgesSetup makes the data races of init and TestMain this test's. One test of a package is enough for that.
+	JudgesSetup bool
+	// Markers gives the name of the marker at each position.
+	Markers map[result.Position]string
 	// Until, if set, takes the place of the default effort.
 	Until time.Time
 	// Saved holds the test's regressions, which run first.
@@ -70,16 +77,17 @@ type search struct {
 	plain *bool
 	// stopAt is the schedule after which a search that has found a violation ends.
 	stopAt int
+	// shrunk says that a finding has been shrunk.
+	shrunk bool
 	notes  []string
 }
 
 // tally sums up the schedules so far.
 type tally struct {
-	schedules, struck int
-	steps, cost       int64
-	digest            uint64
-	behaviours        map[uint64]bool
-	markers           map[frame]int64
+	schedules   int
+	steps, cost int64
+	digest      uint64
+	behaviours  map[uint64]bool
 	// novel is the latest schedule with a new behaviour.
 	novel int
 	// clean says that some schedule left nothing behind, and single that the first offered no choice.
@@ -95,18 +103,16 @@ func newSearch(ctx context.Context, t Test) *search {
 		Test: t, ctx: ctx, worker: &worker{Binary: t.Binary, ctx: ctx},
 		sources: sources{frames: map[wire.Site][]frame{}, files: map[string]*sourceFile{}},
 		planner: planner{
-			seed: rng.Mix(t.Seed, rng.Hash(t.Origin.Test)), strategy: t.Settings.Strategy, chances: map[wire.Action]uint32{},
+			seed: rng.Mix(t.Seed, rng.Hash(t.Origin.Test)), strategy: t.Settings.Strategy,
 			base: wire.Plan{Lag: int64(*cmp.Or(t.Settings.Lag, new(config.DefaultLag))), MaxCost: maxCost, Hurry: true},
 		},
-		tally: tally{behaviours: map[uint64]bool{}, markers: map[frame]int64{}},
+		tally: tally{behaviours: map[uint64]bool{}},
 	}
 	if t.Settings.Steps > 0 {
 		s.base.MaxCost = int64(t.Settings.Steps)
 	}
 	for _, fault := range t.Settings.Faults {
-		if action, ok := faultActions[fault.Do]; ok {
-			s.faults = append(s.faults, action)
-		}
+		s.faults = append(s.faults, &injection{Rule: harness.NewRule(fault)})
 	}
 	copy(s.base.Test[:len(s.base.Test)-1], t.Origin.Test)
 	return s
@@ -181,7 +187,7 @@ func (s *search) left() int {
 	switch {
 	case s.single || s.judged == 0 && s.unjudged > 0 || s.doubt == result.Hang || len(s.suspects) >= maxCauses:
 		return 0
-	case s.stopAt > 0 && s.schedules >= s.stopAt && !s.mayDiffer():
+	case s.stopAt > 0 && (s.schedules >= s.stopAt || s.cost >= effort/2 && s.schedules >= leastSchedules) && !s.mayDiffer():
 		return 0
 	case s.Settings.Schedules > 0:
 		return s.Settings.Schedules - s.schedules
@@ -208,10 +214,14 @@ func (s *search) mayDiffer() bool {
 }
 
 func (s *search) judge(o *outcome) (judgement, error) {
+	if !s.JudgesSetup {
+		o.records = o.records[min(o.ofSetup, len(o.records)):]
+		o.ofSetup = 0
+	}
 	return s.judgement(o), s.sources.learn(s.worker, o)
 }
 
-func (s *search) judgement(o *outcome) judgement { return judgement{o, &s.sources, s.Binary} }
+func (s *search) judgement(o *outcome) judgement { return judgement{o, &s.sources, &s.Test} }
 
 // consider counts a schedule, and keeps it for each new cause that it shows.
 func (s *search) consider(o *outcome) error {
@@ -224,7 +234,7 @@ func (s *search) consider(o *outcome) error {
 		// The clock ran faster than it could, so only a run at its true pace counts.
 		s.cost += o.Cost
 		calm := o.schedule
-		calm.Hurry, calm.MaxCost = false, max(calm.MaxCost, maxCost/2)
+		calm.Hurry, calm.MaxCost = false, maxCost/2
 		if o, err = s.worker.once(calm); err != nil {
 			return err
 		}
@@ -245,15 +255,16 @@ func dependsOnTime(f finding) bool { return f.kind != result.DataRace && f.kind 
 func (s *search) known(f finding) bool {
 	return slices.ContainsFunc(s.suspects, func(x suspect) bool {
 		// One remark on idle goroutines is enough, but one that the user started may yet prove a leak.
-		return x.kind == f.kind && (x.cause == f.cause || f.kind == result.Idle && (x.byUser || !f.byUser))
+		return x.covers(f) || f.covers(x.finding) || x.kind == result.Idle && f.kind == result.Idle && (x.byUser || !f.byUser)
 	})
 }
 
 func (s *search) suspect(f finding, in schedule) {
-	s.suspects = append(s.suspects, suspect{f, in})
+	s.suspects, s.raced = append(s.suspects, suspect{f, in}), s.raced || f.kind == result.DataRace
 	switch {
+	case s.Known != nil && s.Known(s.Origin.Package, f.cause):
 	case f.kind == result.DataRace:
-		s.raced, s.stopAt = true, cmp.Or(s.stopAt, in.number+moreAfterRace)
+		s.stopAt = cmp.Or(s.stopAt, in.number+moreAfterRace)
 	case f.kind.Verdict() != oracle.Pass:
 		s.stopAt = min(cmp.Or(s.stopAt, in.number+moreAfterViolation), in.number+moreAfterViolation)
 	}
@@ -263,11 +274,8 @@ func (s *search) count(j judgement) {
 	o := j.outcome
 	s.schedules, s.steps, s.cost = s.schedules+1, s.steps+int64(o.Steps), s.cost+o.Cost+overhead
 	s.digest, s.clean = s.digest+rng.Mix(uint64(o.number), o.Digest), s.clean || o.clean()
-	if s.planner.learn(o); o.Struck {
-		s.struck++
-	}
-	for _, marker := range o.of(wire.Reached) {
-		s.markers[s.at(marker.Stack[0])]++
+	if s.planner.learn(o); o.injection != nil {
+		o.injection.learn(j)
 	}
 	if !s.behaviours[o.Behaviour] {
 		s.behaviours[o.Behaviour], s.novel = true, s.schedules

@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// shrinkEffort is the cost that shrinking one cause may have, and remarkEffort that for a remark.
-	shrinkEffort, remarkEffort = effort / 2, effort / 8
+	// shrinkEffort is the cost that shrinking a test's first violation may have, and lesserEffort that for any other finding.
+	shrinkEffort, lesserEffort = effort / 3, effort / 16
 	// tracedSteps is how many of a schedule's last steps a trace draws on.
 	tracedSteps = 20_000
 )
@@ -27,10 +27,10 @@ type shrinker struct {
 // shrinkAndExplain returns a suspect's failure, or nil if its schedule does not show it again.
 func (s *search) shrinkAndExplain(x suspect) (*result.Failure, error) {
 	k := &shrinker{search: s, wanted: x.finding, effort: shrinkEffort}
-	if !s.violates(x) {
-		k.effort = remarkEffort
+	if !s.violates(x) || s.shrunk {
+		k.effort = lesserEffort
 	}
-	if x.Record = true; !k.try(x.schedule) {
+	if x.Record, s.shrunk = true, true; !k.try(x.schedule) {
 		return nil, k.err
 	}
 	original := sizeOf(k.best)
@@ -77,7 +77,7 @@ func (s *search) shows(in schedule, wanted finding) (*outcome, *finding, error) 
 	}
 	j, err := s.judge(o)
 	for _, f := range j.findings() {
-		if f.kind == wanted.kind && f.cause == wanted.cause {
+		if f.covers(wanted) {
 			return o, &f, err
 		}
 	}

@@ -12,6 +12,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
 )
 
@@ -32,11 +33,7 @@ func (f frame) short() string {
 }
 
 // name returns the function without its package.
-func (f frame) name() string {
-	path, _, _ := strings.Cut(f.function, "[")
-	_, name, _ := strings.Cut(f.function[strings.LastIndexByte(path, '/')+1:], ".")
-	return strings.NewReplacer("[...]", "", "(*", "", ")", "").Replace(name)
-}
+func (f frame) name() string { return sched.FunctionName(f.function) }
 
 // sources turns sites into frames, and frames into the text and the names that are there.
 type sources struct {

@@ -32,6 +32,8 @@ type schedule struct {
 	decisions []wire.Decision
 	// number counts the schedules of a search from 1.
 	number int
+	// injection is the fault that Plan.Fault stands for, if any.
+	injection *injection
 }
 
 // outcome is what came of a schedule.
@@ -42,6 +44,8 @@ type outcome struct {
 	message, output string
 	// inSetup says that init or TestMain ended the process, and death that it ended with no answer.
 	inSetup bool
+	// ofSetup counts the records, at the start, that the setup has left.
+	ofSetup int
 	death   *process.Death
 }
 
@@ -56,6 +60,8 @@ type worker struct {
 	// temp is the process's TMPDIR, and setUp what its setup has put there.
 	temp  string
 	setUp []string
+	// ofSetup counts the records of its greeting.
+	ofSetup int
 }
 
 // start starts the process. If that gets no further than its setup, start returns how it ended.
@@ -77,11 +83,12 @@ func (w *worker) start() (_ *outcome, err error) {
 		w.stop()
 		return nil, err
 	}
-	if greeting := w.receive(schedule{}); greeting.Ending != wire.Answered || greeting.death != nil {
+	greeting := w.receive(schedule{})
+	if greeting.Ending != wire.Answered || greeting.death != nil {
 		greeting.inSetup = true
 		return greeting, nil
 	}
-	w.setUp = w.listTemp()
+	w.setUp, w.ofSetup = w.listTemp(), len(greeting.records)
 	return nil, nil
 }
 
@@ -160,7 +167,7 @@ func (w *worker) send(schedules []schedule) {
 }
 
 func (w *worker) receive(s schedule) *outcome {
-	o := &outcome{schedule: s}
+	o := &outcome{schedule: s, ofSetup: w.ofSetup}
 	err := w.answers.SetReadDeadline(time.Now().Add(w.Patience))
 	read := func(into []byte) []byte {
 		if err == nil {

@@ -66,7 +66,11 @@ func TestFindsTheBlockingBugsOfGoKer(t *testing.T) {
 
 func TestAgreesWithTheRaceDetectorOnItsOwnTests(t *testing.T) {
 	files := fromGoroot(t, "runtime/race/testdata")
+	// The one test of cgo builds and runs another program.
+	delete(files, "cgo_test.go")
 	delete(files, "cgo_test_main.go")
+	files["synctest_test.go"] = strings.NewReplacer("internal/synctest", "testing/synctest",
+		"synctest.Run(func() {", "synctest.Test(t, func(*testing.T) {").Replace(files["synctest_test.go"])
 	r := request(module(t, files), ".")
 	r.Settings.Schedules = 64
 	var judged, wrong int

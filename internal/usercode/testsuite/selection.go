@@ -172,42 +172,39 @@ func (s *Suite) Tests(ctx context.Context, pkg *instrument.TestPackage) ([]tests
 	if err != nil {
 		return nil, err
 	}
-	env := []string{relay.ExploredVariable + "=1", "GOTRACEBACK=single", "PWD=" + pkg.Dir}
-	if pkg.Standard {
-		env = append(env, wire.SubjectVariable+"="+pkg.ImportPath+"/")
+	markers := map[result.Position]string{}
+	for _, m := range s.Markers {
+		markers[result.Position{File: m.File, Line: m.Line}] = m.Name
 	}
 	var tests []testsearch.Test
-	for _, name := range pkg.Tests {
-		own := s.selection.narrowedTo(name)
-		args := []string{"-test.run=" + own.Run, "-test.skip=" + own.Skip, fmt.Sprint("-test.short=", own.Short)}
-		tests = append(tests, testsearch.Test{
+	for i, name := range pkg.Tests {
+		test := testsearch.Test{
 			// A schedule that computes may take as long as one that hangs, on a busy machine.
-			Binary: &testsearch.Binary{Path: path, Dir: pkg.Dir, Args: append(args, "-test.v"), Env: env, Standard: s.Standard(), Patience: 6 * patience},
-			Origin: result.Origin{Dir: s.Dir(), Package: pkg.ImportPath, Test: name, Flags: own.flags()},
+			Binary: &testsearch.Binary{Path: path, Dir: pkg.Dir, Standard: s.Standard(), Patience: 6 * patience},
+			Origin: result.Origin{Dir: s.Dir(), Package: pkg.ImportPath, Test: name}, Markers: markers, JudgesSetup: i == 0,
 			Saved: slices.DeleteFunc(slices.Clone(saved), func(f *result.Failure) bool {
 				return f.Run == nil || f.Origin == nil || f.Origin.Test != name
 			}),
-			PassesPlainly: func(ctx context.Context) bool { return s.Passes(ctx, pkg, env, args) },
-		})
+		}
+		s.aim(&test, pkg, s.selection.narrowedTo(name))
+		tests = append(tests, test)
 	}
 	return tests, nil
 }
 
-// Replay runs a failure of a test again, on the code in dir as it is now.
-func Replay(ctx context.Context, dir string, failure *result.Failure) (result.Case, error) {
-	origin := failure.Origin
-	s := Selection{
-		Dir: dir, Packages: []string{origin.Package},
-		Run: origin.Flags["run"], Skip: origin.Flags["skip"], Tags: origin.Flags["tags"], Short: origin.Flags["short"] == "true",
+// aim gives a test the arguments and the environment that a selection of it calls for.
+func (s *Suite) aim(test *testsearch.Test, pkg *instrument.TestPackage, own Selection) {
+	args := []string{"-test.run=" + own.Run, "-test.skip=" + own.Skip, fmt.Sprint("-test.short=", own.Short)}
+	env := []string{relay.ExploredVariable + "=1", "GOTRACEBACK=single"}
+	binary := *test.Binary
+	if binary.Args, binary.Env = append(args, "-test.v"), env; pkg.Standard {
+		binary.Env = append(env, wire.SubjectVariable+"="+pkg.ImportPath+"/")
 	}
-	suite, err := Load(ctx, s.narrowedTo(origin.Test))
-	if err != nil {
-		return result.Case{}, err
-	}
-	tests, err := suite.Tests(ctx, suite.Packages[0])
-	if err != nil {
-		return result.Case{}, err
-	}
-	tests[0].Seed, tests[0].Settings = failure.Seed, failure.Settings
-	return testsearch.Replay(ctx, tests[0], failure)
+	test.Binary, test.Origin.Flags = &binary, own.flags()
+	test.PassesPlainly = func(ctx context.Context) bool { return s.Passes(ctx, pkg, env, args) }
+}
+
+// Pattern returns the pattern that go test matches with just one test or subtest.
+func Pattern(name string) string {
+	return "^" + strings.ReplaceAll(regexp.QuoteMeta(name), "/", "$/^") + "$"
 }

@@ -26,6 +26,8 @@ type Request struct {
 	config.Search
 	// Duration, if set, is how long to go on once every test has had the default effort.
 	Duration time.Duration
+	// Known, if set, reports whether a cause in a package is known already. Such a one does not end a search.
+	Known func(subject, cause string) bool
 	// Progress, if set, is told what is being done, and how many of the tests are done.
 	Progress func(doing string, done, total int)
 }
@@ -110,7 +112,7 @@ func (e *exploration) firstRound(res *result.Result) (jobs []*job) {
 			break
 		}
 		for _, test := range tests {
-			test.Seed, test.Settings = e.SeedOrDefault(), e.Settings
+			test.Seed, test.Settings, test.Known = e.SeedOrDefault(), e.Settings, e.Known
 			jobs = append(jobs, &job{test: test})
 			queue <- jobs[len(jobs)-1]
 		}

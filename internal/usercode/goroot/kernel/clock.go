@@ -9,7 +9,7 @@ const (
 	// stepTime and readingTime are less than a step and a reading of the clock take on any
 	// machine, so that no timer fires sooner than it really could.
 	stepTime, readingTime = 10, 20
-	// A Hurry begins after calmSteps with no wait, and adds hurryRate to the time of each further step.
+	// A Hurry begins after calmSteps steps and readings with no wait, and adds hurryRate to the time of each further step.
 	calmSteps, hurryRate = 2000, 8
 	// testTimeout is that of go test. A test is given up once it has waited for longer, through manyTimers.
 	testTimeout, manyTimers = 10 * minute, 1000
@@ -52,6 +52,10 @@ type clock struct {
 
 func (k *Kernel) tick() {
 	k.Now, k.timerWoke = k.Now+stepTime, false
+	k.hurry()
+}
+
+func (k *Kernel) hurry() {
 	if k.busy++; k.Plan.Hurry && k.busy > calmSteps {
 		extra := (k.busy - calmSteps) * hurryRate
 		k.Now, k.hurried = k.Now+extra, k.hurried+extra
@@ -62,6 +66,8 @@ func (k *Kernel) tick() {
 func (k *Kernel) ReadClock(at Place) int64 {
 	k.Changed()
 	if k.Now += readingTime; at.Flags&wire.Tester == 0 {
+		k.hurry()
+		k.counted++
 		k.read, k.Hurried = true, k.Hurried || k.hurried > 0
 	}
 	return k.Now

@@ -135,11 +135,8 @@ func (k *Kernel) take(g *Goroutine) {
 	g.stepping, k.sinceStep = false, 0
 	if g.Place.Flags&wire.Inside == 0 {
 		k.Behaviour = rng.Mix(k.Behaviour, g.name+uint64(g.Op))
+		k.Chose = k.Chose || g.Op == wire.Pool
 		k.followLocks(g)
-	}
-	if g.Op == wire.Marker && k.Plan.Fault == wire.Mark && g.Place.Site != k.lastMarker {
-		k.lastMarker = g.Place.Site
-		k.Report(wire.Reached, g, wire.Record{Stack: wire.Stack{g.Place.Site}})
 	}
 	if k.Tracing() {
 		k.Report(wire.Stepped, g, wire.Record{Op: g.Op, Address: uint64(g.Address), Stack: k.host.Stack(g), Flags: g.Place.Flags})

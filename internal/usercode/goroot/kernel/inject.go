@@ -23,11 +23,15 @@ var interferences = [...]interference{
 type injector struct {
 	stalled     *Goroutine
 	collections int
-	lastMarker  wire.Site
+	// reached has a bit for each site that has been reported, by its hash.
+	reached [1 << 6]uint64
 }
 
 func (k *Kernel) interfere() {
 	for action := wire.Lag; int(action) < len(interferences); action++ {
+		if action >= wire.Stall && action != k.Plan.Fault && len(k.due) == 0 {
+			continue
+		}
 		argument, taken := interferences[action].draw(k, action)
 		if d := k.decision(action); d != nil {
 			argument, taken = d.Argument, true
@@ -60,6 +64,12 @@ func (k *Kernel) collect(uint64) bool {
 func (k *Kernel) strikes() bool {
 	if k.Struck || k.phase != testing || k.Plan.FaultSite != 0 && k.Plan.FaultSite != k.last.Place.Site {
 		return false
+	}
+	if site := k.last.Place.Site; k.Plan.Fault != wire.Cancel {
+		if hash := uint32(site) * 0x9e3779b1 >> 20; k.reached[hash/64]>>(hash%64)&1 == 0 {
+			k.reached[hash/64] |= 1 << (hash % 64)
+			k.Report(wire.Reached, k.last, wire.Record{Op: k.last.Op, Stack: wire.Stack{site}})
+		}
 	}
 	k.FaultChances++
 	return k.oneIn(int(k.Plan.FaultOdds))

@@ -81,7 +81,7 @@ func (k *Kernel) Boot(host Host) *Goroutine {
 // Begin starts the schedule in k.Plan. Its decisions must be in the order of their keys.
 func (k *Kernel) Begin(decisions []wire.Decision) {
 	k.Summary = wire.Summary{Goroutines: k.Summary.Goroutines}
-	k.phase, k.dice, k.script.decisions = testing, rng.Source(k.Plan.Seed), decisions
+	k.phase, k.dice, k.decisions = testing, rng.Source(k.Plan.Seed), decisions
 	k.began, k.busy, k.hurried, k.idled, k.fired, k.read = k.Now, 0, 0, 0, 0, false
 	for _, g := range k.Goroutines {
 		g.random = rng.Source(rng.Mix(k.Plan.Entropy, g.name))
@@ -91,12 +91,16 @@ func (k *Kernel) Begin(decisions []wire.Decision) {
 	k.startRanking()
 }
 
+// AnyReady reports whether a goroutine was waiting for its turn at the latest pick.
+func (k *Kernel) AnyReady() bool { return k.ready.len() > 0 }
+
 // SettingUp reports whether the schedule has yet to begin.
 func (k *Kernel) SettingUp() bool { return k.phase == settingUp }
 
 // Next returns the goroutine that goes next, or nil once the schedule has its Ending.
 func (k *Kernel) Next() *Goroutine {
 	k.last.steps++
+	k.lookUp()
 	k.tick()
 	k.host.Gather()
 	if !k.last.queued && !k.last.ended {

@@ -7,17 +7,17 @@ import (
 
 // script holds the decisions to follow, and counts those that have been recorded.
 type script struct {
-	decisions []wire.Decision
-	recorded  int
+	decisions, due []wire.Decision
+	recorded       int
 }
 
 func (k *Kernel) key() uint64 { return rng.Mix(k.last.name, k.last.steps) }
 
-// decision returns the script's decision of that sort for this moment, or nil.
-func (k *Kernel) decision(action wire.Action) *wire.Decision {
-	all := k.script.decisions
-	if len(all) == 0 {
-		return nil
+// lookUp finds the script's decisions for this moment.
+func (k *Kernel) lookUp() {
+	all := k.decisions
+	if k.due = nil; len(all) == 0 {
+		return
 	}
 	key, low := k.key(), 0
 	for high := len(all); low < high; {
@@ -27,9 +27,18 @@ func (k *Kernel) decision(action wire.Action) *wire.Decision {
 			high = middle
 		}
 	}
-	for ; low < len(all) && all[low].Key == key; low++ {
-		if all[low].Action == action {
-			return &all[low]
+	end := low
+	for end < len(all) && all[end].Key == key {
+		end++
+	}
+	k.due = all[low:end]
+}
+
+// decision returns this moment's decision of that sort, or nil.
+func (k *Kernel) decision(action wire.Action) *wire.Decision {
+	for i := range k.due {
+		if k.due[i].Action == action {
+			return &k.due[i]
 		}
 	}
 	return nil

@@ -96,7 +96,7 @@ const (
 	Left
 	// Holds is a lock that a goroutine took at that site, and had not released.
 	Holds
-	// Reached is a marker.
+	// Reached is a site at which the plan's fault could strike.
 	Reached
 	// Decided is a Decision: Address is its key, Value its argument, and Other its action.
 	Decided

@@ -130,6 +130,10 @@ func chaosDisable() { getg().raceignore++ }
 //go:linkname chaosEnable internal/race.Enable
 func chaosEnable() { getg().raceignore-- }
 
+// RaceDisable and RaceEnable are the runtime's API under -race.
+func RaceDisable() { chaosDisable() }
+func RaceEnable()  { chaosEnable() }
+
 type chaosOrdering uint8
 
 const (
@@ -179,8 +183,14 @@ func racereleaseg(gp *g, p unsafe.Pointer) {
 // racefingo orders finalizers after all that has happened.
 func racefingo() { chaos.Races.ForgetAll() }
 
+// ChaosMallocs counts allocations, without the kernel's.
+var ChaosMallocs uint64
+
 //go:yeswritebarrierrec
 func racemalloc(p unsafe.Pointer, size uintptr) {
+	if chaosSelf() != nil {
+		ChaosMallocs++
+	}
 	if chaosReuses && chaosOn {
 		chaosOn = false
 		chaos.Races.Forget(uintptr(p), size)

@@ -56,6 +56,11 @@ func ChaosServe() string {
 	if chaosQuitting {
 		return ""
 	}
+	// The goroutines of the setup get to where they wait.
+	const patience = 1000
+	for i := 0; i == 0 || i < patience && chaos.AnyReady(); i++ {
+		Gosched()
+	}
 	chaosOn, maxstacksize = false, 256<<20
 	chaosCheckpoint()
 	if !chaosShared.greeted {
