@@ -77,7 +77,7 @@ func TakeCensus(run *sched.Run, root any, marks Marks) Census {
 		plans: plans{}, seen: map[reached]bool{}, groups: map[reflect.Type]string{},
 	}
 	c.enter(&place{}, "", "", reflect.ValueOf(root))
-	for i := 0; i < len(c.queue); i++ {
+	for i := 0; i < len(c.queue); i++ { //nolint:intrange // the queue grows meanwhile
 		guard(func() { c.look(c.queue[i]) })
 	}
 	return c.Census

@@ -209,7 +209,7 @@ func (o *order) play(s *Session, path []choice) bool {
 // anyReturned leaves out the inexact calls of thread 0, which may have waited in the history too.
 func (o *order) anyReturned(s *Session) bool {
 	for i, r := range o.Records {
-		if o.state[i] == started && s.Caller(r.Thread).Returned() && !(r.Thread == 0 && o.subject.Ops[r.Op].Signature.Inexact) {
+		if o.state[i] == started && s.Caller(r.Thread).Returned() && (r.Thread != 0 || !o.subject.Ops[r.Op].Signature.Inexact) {
 			return true
 		}
 	}

@@ -141,7 +141,7 @@ func (c *Caller) succeeds(call workload.Call) bool {
 		c.session.PassTime()
 	}
 	// Where a call fills or removes, its flag may say anything, such as that the key was new.
-	return c.Returned() && !(c.Answer.Failed() && c.session.subject.Ops[call.Op].Signature.Tries)
+	return c.Returned() && (!c.Answer.Failed() || !c.session.subject.Ops[call.Op].Signature.Tries)
 }
 
 func retention(c memory.Census, ways string, tracked bool) Memory {

@@ -41,8 +41,9 @@ func (h *Hand) Take(into any) bool {
 // Number implements [subject.Hand].
 func (h *Hand) Number(resource any) int {
 	v := reflect.ValueOf(resource)
+	points := v.Kind() == reflect.Pointer && !v.IsNil() || v.Kind() == reflect.Slice && v.Cap() > 0
 	// All variables of no size may share one address.
-	if !(v.Kind() == reflect.Pointer && !v.IsNil() || v.Kind() == reflect.Slice && v.Cap() > 0) || v.Type().Elem().Size() == 0 {
+	if !points || v.Type().Elem().Size() == 0 {
 		return 0
 	}
 	if h.life.numbers == nil {

@@ -42,7 +42,7 @@ func (p Prober) findProtocol(w *Whole) (best *Protocol) {
 		}
 		sure := named != "" || p.Plan.Whole.IsLock && !slices.ContainsFunc(found.Ops, func(op Op) bool {
 			use := w.Uses[w.index(op.Name)]
-			return use.Acquires != "" && !(use.Plain && promises.MatchString(use.Word))
+			return use.Acquires != "" && (!use.Plain || !promises.MatchString(use.Word))
 		})
 		switch agrees := p.agrees(w, found); {
 		case agrees && (best == nil || len(found.Ops) > len(best.Ops)):

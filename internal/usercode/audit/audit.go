@@ -120,8 +120,8 @@ func (a *auditor) audit(ctx context.Context) (report result.Case, err error) {
 
 // advise says what an illegal history may mean.
 func (a *auditor) advise(report *result.Case, found *probe.Finding) {
-	blamed, advice := unexplained(*report), ""
-	switch {
+	var advice string
+	switch blamed := unexplained(*report); {
 	case blamed.Result == "-1" && found.Model == probe.Register:
 		advice = "-1 stands for a torn value, whose parts come from different writes."
 	case !blamed.Drain && strings.HasSuffix(blamed.Result, "false") && found.Script == nil && found.HoldsItems() && !a.spurious():

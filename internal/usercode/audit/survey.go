@@ -86,7 +86,7 @@ func (s *survey) examine(ctx context.Context, program *instrument.Program, pkg *
 		return nil
 	}
 	auditors, notes, err := examine(ctx, program, pkg, r)
-	if _, absent := errors.AsType[*infer.AbsentError](err); err != nil && !(absent && r.Swept) {
+	if _, absent := errors.AsType[*infer.AbsentError](err); err != nil && (!absent || !r.Swept) {
 		s.complain(err)
 	}
 	s.Notes = append(s.Notes, notes...)

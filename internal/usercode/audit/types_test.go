@@ -48,6 +48,7 @@ var types = map[string]struct {
 	"lenders.Pool":          {"", "model: resource-pool"},
 	"lenders.TwicePool":     {result.NotLinearizable, "model: resource-pool"},
 	"lenders.RWLock":        {result.NotLinearizable, "model: rw-lock"},
+	"lenders.Rows":          {"", "model: keyed-lock"},
 	"lenders.Stripes":       {"", "model: keyed-lock"},
 	"lifecycle.Relay":       {"", "model: queue, made by new(Relay), then Start()"},
 	"lifecycle.Ticking":     {result.GoroutineLeak, "lifecycle.go"},

@@ -111,3 +111,14 @@ func (s *Stripes) Lock(key int) (unlock func()) {
 	s.mu[key%2].Lock()
 	return s.mu[key%2].Unlock
 }
+
+// Rows hands out a row that it has locked, by a method of package sync.
+type Rows struct{ rows [2]Row }
+
+type Row struct{ sync.Mutex }
+
+func (r *Rows) Lock(key int) *Row {
+	row := &r.rows[key%2]
+	row.Lock()
+	return row
+}

@@ -72,12 +72,17 @@ func (c *callWriter) write() (problem string) {
 	switch {
 	case c.fn != nil:
 		callee, sig = func(w *writer) string {
-			return w.receiver(c.candidate.whole.constructors[0].subject(), c.fn) + "." + w.member(c.fn)
+			object := c.candidate.whole.constructors[0].subject()
+			if types.IsInterface(object) && c.fn.Exported() {
+				return w.bound("s", c.fn.Name())
+			}
+			return w.receiver(object, c.fn) + "." + w.member(c.fn)
 		}, c.fn.Signature()
 	case c.finish == "":
 		callee, sig = literal(c.take(c.handle, false)), c.handle.Underlying().(*types.Signature)
 	default:
-		callee = literal(c.take(c.handle, false) + "." + c.finish)
+		handle := c.take(c.handle, false)
+		callee = func(w *writer) string { return w.bound(handle, c.finish) }
 	}
 	c.Plain = true
 	for i := range sig.Params().Len() {
@@ -97,6 +102,14 @@ func (c *callWriter) write() (problem string) {
 	c.flagged = c.flags != nil
 	c.body = func(w *writer) string { return c.text(w, callee) }
 	return ""
+}
+
+// bound spells a method value that may turn out to be a lock's own. In a file that is not rewritten, that takes a hook.
+func (w *writer) bound(receiver, method string) string {
+	if !w.unhooked || !strings.HasSuffix(strings.ToLower(method), "lock") {
+		return receiver + "." + method
+	}
+	return fmt.Sprintf(`%s.Bound("%s@harness", %q, %[1]s.Receiver(%[4]s).%[3]s)`, w.use(rewrite.HooksPath), strings.ToLower(method), method, receiver)
 }
 
 func (c *callWriter) text(w *writer, callee expr) string {
@@ -356,14 +369,16 @@ func (c *callWriter) readAcquisition() {
 	if c.handle == nil {
 		return
 	}
-	keep := "c.Hand.Keep(held)"
-	if isNamed(c.handle, "sync.Locker") && strings.HasSuffix(c.Name, "Locker") {
-		keep = "held.Lock()\n" + keep
-	}
-	if c.flags != nil {
-		keep = "if ok {\n" + keep + "\n}"
-	}
-	c.after = append(c.after, literal(keep))
+	c.after = append(c.after, func(w *writer) string {
+		keep := "c.Hand.Keep(held)"
+		if c.finish == "Unlock" && comesUnlocked(c.Name, c.handle) {
+			keep = w.bound("held", "Lock") + "()\n" + keep
+		}
+		if c.flags != nil {
+			keep = "if ok {\n" + keep + "\n}"
+		}
+		return keep
+	})
 	if c.Handle = !isFunction(c.handle); c.Handle {
 		c.value = literal("c.Hand.Number(held)")
 	}

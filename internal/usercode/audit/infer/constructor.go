@@ -165,6 +165,7 @@ func (s *search) setting(c *constructor, name string, t types.Type, content bool
 // configuration fills in the sizes and functions of a struct of settings.
 func (s *search) configuration(c *constructor, t types.Type) expr {
 	var fields []expr
+	var names []string
 	for v := range deref(t).Underlying().(*types.Struct).Fields() {
 		isFunction := isFunction(v.Type())
 		isSize := isInteger(v.Type()) && (sizeName.MatchString(v.Name()) || stripesName.MatchString(v.Name()))
@@ -179,12 +180,43 @@ func (s *search) configuration(c *constructor, t types.Type) expr {
 			value = literal("2")
 		}
 		if value != nil {
-			fields = append(fields, func(w *writer) string { return v.Name() + ": " + value(w) })
+			fields, names = append(fields, value), append(names, v.Name())
 		}
 	}
+	defaults := s.defaults(t)
 	return func(w *writer) string {
-		return strings.Repeat("&", count(deref(t) != t)) + w.typeName(deref(t)) + "{" + w.list(fields) + "}"
+		var entries, assignments []string
+		for i, value := range fields {
+			text := value(w)
+			entries, assignments = append(entries, names[i]+": "+text), append(assignments, "c."+names[i]+" = "+text)
+		}
+		switch {
+		case defaults == nil:
+			return strings.Repeat("&", count(deref(t) != t)) + w.typeName(deref(t)) + "{" + strings.Join(entries, ", ") + "}"
+		case fields == nil:
+			return defaults(w)
+		}
+		return fmt.Sprintf("func() %s { c := %s; %s; return c }()", w.typeName(t), defaults(w), strings.Join(assignments, "; "))
 	}
+}
+
+// defaults returns a call of the function that gives a struct of settings its usual values, or nil.
+func (s *search) defaults(t types.Type) expr {
+	named := namedOf(t)
+	if !s.thorough || named == nil || isStandard(named.Obj().Pkg()) {
+		return nil
+	}
+	scope := named.Obj().Pkg().Scope()
+	for _, name := range scope.Names() {
+		fn, ok := scope.Lookup(name).(*types.Func)
+		if !ok || !fn.Exported() || fn.Signature().Params().Len() > 0 || madeByMethod(fn) == nil || madeByMethod(fn).Origin() != named.Origin() {
+			continue
+		}
+		if c, err := s.construct(fn, named); err == nil && !c.fails && types.Identical(c.result, t) {
+			return c.call
+		}
+	}
+	return nil
 }
 
 var (

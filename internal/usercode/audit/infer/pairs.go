@@ -144,11 +144,18 @@ func (s *search) finisher(c *candidate, acquire *use, t types.Type) (name string
 		// What is looked up by key is shared, and not the caller's to close.
 		found, _, _ := types.LookupFieldOrMethod(t, false, s.pkg, name)
 		shared := name == "Close" && hasWord(acquire.Name, readWords) && !poolName.MatchString(c.name+s.pkg.Name())
+		shared = shared || name == "Unlock" && comesUnlocked(acquire.Name, t) && !isNamed(t, "sync.Locker")
 		if fn, ok := found.(*types.Func); ok && fn.Signature().Params().Len() == 0 && !shared && (name != "Done" || fn.Signature().Results().Len() == 0) {
 			return name, true
 		}
 	}
 	return "", false
+}
+
+// comesUnlocked reports whether a method returns something that its caller may lock, as opposed to one that it has locked.
+func comesUnlocked(method string, result types.Type) bool {
+	lock, _, _ := types.LookupFieldOrMethod(result, true, nil, "Lock")
+	return lock != nil && (verbOf(strings.ToLower(method)) == nil || strings.HasSuffix(method, "Locker"))
 }
 
 func isIterator(sig *types.Signature) bool {

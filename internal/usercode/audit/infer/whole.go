@@ -127,11 +127,18 @@ func (s *search) whyLeftOut(c *candidate, fn *types.Func) string {
 		return "--skip"
 	case home != nil && (home.Path() == "sync" || home.Path() == "sync/atomic"):
 		return "promoted from package " + home.Path()
+	case fromSettings(c, fn):
+		return "belongs to its settings"
 	case verbOf(s.word(fn)) != nil:
 	case says(s.comment(fn), saysLocked), lockedName.MatchString(fn.Name()), s.reliesOnCallersLock(c, fn):
 		return "its caller has to hold a lock"
 	}
 	return ""
+}
+
+func fromSettings(c *candidate, fn *types.Func) bool {
+	owner := namedOf(fn.Signature().Recv().Type())
+	return owner != nil && owner.Origin() != c.named && isStruct(owner) && settingsName.MatchString(owner.Obj().Name()) && !holdsSync(owner, true, nil)
 }
 
 var lockedName = regexp.MustCompile(`[a-z]Locked$|(?i:nolock|withoutlock|unlocked$)`)

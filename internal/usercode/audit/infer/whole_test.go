@@ -35,17 +35,18 @@ func uses(plan probe.WholePlan) string {
 
 func TestAllMethodsAreGivenAUse(t *testing.T) {
 	for source, want := range map[string]string{
-		"func (*T) TryRLock(string) bool | func (*T) RUnlock(string) | func (*T) Len() int": "TryRLock(key)+RUnlock RUnlock(key)- Len~",
-		"func (*T) Acquire(n int64) error | func (*T) Release(n int64)":                     "Acquire+Release Release-",
-		"func (*T) Allow() (func(bool), error)":                                             "Allow(key)+Allow Allow-done(key)-",
-		"func (*T) WithLimit(int) *T | func (*T) Go(func()) | func (*T) Wait()":             "WithLimit(key)< Go Wait>",
-		"func (*T) Wait() | func (*T) Signal()":                                             "Wait Signal",
-		"func (*T) Stop() | func (*T) Close() error":                                        "Stop~ Close!",
-		"func (*T) Put(k string, v any) | func (*T) Forget(k string) | func (*T) Drop(int)": "Put(key)(value) Forget(key) removes Drop(key)",
-		"func (*T) Add(name string) int | func (*T) Remove(id int)":                         "Add(value) Remove(key)",
-		"// Tune is not safe for concurrent use. | func (*T) Tune() | func (*T) Use()":      "Tune< Use",
-		"// Send must not be called after Close. | func (*T) Send() | func (*T) Close()":    "Send not after Close!",
-		"// Evict assumes that the lock is held. | func (*T) Evict() | func (*T) Use()":     "Use",
+		"func (*T) TryRLock(string) bool | func (*T) RUnlock(string) | func (*T) Len() int":     "TryRLock(key)+RUnlock RUnlock(key)- Len~",
+		"func (*T) Acquire(n int64) error | func (*T) Release(n int64)":                         "Acquire+Release Release-",
+		"func (*T) Allow() (func(bool), error)":                                                 "Allow(key)+Allow Allow-done(key)-",
+		"func (*T) WithLimit(int) *T | func (*T) Go(func()) | func (*T) Wait()":                 "WithLimit(key)< Go Wait>",
+		"type Shard struct{ sync.Mutex } | func (*T) Shard() *Shard | func (*T) RLock() *Shard": "Shard RLock+RLock RLock-Unlock-",
+		"func (*T) Wait() | func (*T) Signal()":                                                 "Wait Signal",
+		"func (*T) Stop() | func (*T) Close() error":                                            "Stop~ Close!",
+		"func (*T) Put(k string, v any) | func (*T) Forget(k string) | func (*T) Drop(int)":     "Put(key)(value) Forget(key) removes Drop(key)",
+		"func (*T) Add(name string) int | func (*T) Remove(id int)":                             "Add(value) Remove(key)",
+		"// Tune is not safe for concurrent use. | func (*T) Tune() | func (*T) Use()":          "Tune< Use",
+		"// Send must not be called after Close. | func (*T) Send() | func (*T) Close()":        "Send not after Close!",
+		"// Evict assumes that the lock is held. | func (*T) Evict() | func (*T) Use()":         "Use",
 	} {
 		found, err := find(t, locked+source, Request{})
 		if assert.NoError(t, err, source) {
@@ -58,6 +59,8 @@ func TestConstructorsAsGoHasThem(t *testing.T) {
 	for source, want := range map[string]string{
 		"type Option func(*T) | func WithSize(int) Option | func WithName(string) Option | func New(...Option) *T": "New(WithSize(2))",
 		"type Config struct{ Max int; Make func() (any, error) } | func New(*Config) (*T, error)":                  "New(&Config{Max: 2, Make: func() (any, error) { return new(int), nil }})",
+		"type Config struct{ n int } | func Configure() *Config | func New(*Config) *T":                            "New(Configure())",
+		"type Config struct{ Max, Port int } | func Defaults() Config | func New(Config) *T":                       "New(func() Config { c := Defaults(); c.Max = 2; return c }())",
 		"func (*T) Start() error": "new(T), then Start()",
 		"type Source interface{ Fetch() error } | type SourceFunc func() error | func (SourceFunc) Fetch() error | func New(Source) *T": "New(SourceFunc(func() error { return nil }))",
 		"type Parent struct{} | func NewParent() *Parent | func (*Parent) Child() *T":                                                   "NewParent().Child()",
