@@ -5,6 +5,7 @@ package audit_test
 import (
 	"encoding/json"
 	"fmt"
+	"os"
 	"path"
 	"path/filepath"
 	"slices"
@@ -129,4 +130,18 @@ func TestPackagesThatDoNotBuildLeaveTheOthersToRun(t *testing.T) {
 	require.Len(t, res.Problems, 2)
 	assert.Contains(t, res.Problems[0], "undefined: missing")
 	assert.Contains(t, res.Problems[1], "does not link, under plain Go either")
+}
+
+func TestLoopVariablesAndTimersFollowTheGoLine(t *testing.T) {
+	dir := filepath.Join(copyOf(t, "audit"), "oldgo")
+	kinds := func() (kinds []result.Kind) {
+		res, _ := survey(t, dir, "./...", "--schedules", "200")
+		for _, c := range res.Cases {
+			kinds = append(kinds, c.Kind)
+		}
+		return kinds
+	}
+	assert.Equal(t, []result.Kind{result.DataRace, result.Panic}, kinds())
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "go.mod"), []byte("module example.com/oldgo\n\ngo 1.26\n"), 0o600))
+	assert.Equal(t, []result.Kind{"", ""}, kinds())
 }

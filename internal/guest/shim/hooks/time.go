@@ -93,6 +93,13 @@ type alarm struct {
 
 var alarms = newTable[alarm]()
 
+// ticksLinger says that Stop and Reset leave a tick in the channel, as they do under a go line below 1.23.
+var ticksLinger = func() bool {
+	timer := time.NewTimer(time.Hour)
+	defer timer.Stop()
+	return cap(timer.C) > 0
+}()
+
 func (a *alarm) arm(d time.Duration) { a.pending = a.run.After(max(int64(d), 0), a.ring) }
 
 func (a *alarm) ring() {
@@ -117,7 +124,7 @@ func spawnAfter(r *sched.Run, cause *moment, body func()) {
 // stop reports whether the alarm had yet to be heard.
 func (a *alarm) stop() bool {
 	active := a.run.Cancel(a.pending)
-	if a.channel != nil && len(a.channel.buffer) > 0 {
+	if a.channel != nil && len(a.channel.buffer) > 0 && !ticksLinger {
 		a.channel.buffer, active = nil, true
 	}
 	return active
@@ -130,7 +137,7 @@ func newAlarm(t *sched.Thread, address unsafe.Pointer, d, period time.Duration, 
 	if call == nil {
 		ch = make(chan time.Time)
 		a.channel = register(t, wordOf(ch), 1)
-		a.channel.timed = true
+		a.channel.timed = !ticksLinger
 	}
 	a.arm(d)
 	return ch
