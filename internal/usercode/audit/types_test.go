@@ -76,7 +76,10 @@ func TestEveryTypeOfAModuleAndTheTestsWrittenForThem(t *testing.T) {
 	dir := copyOf(t, "audit")
 	res, _ := survey(t, dir, "./...", "--schedules", "1000", "--write-test")
 	require.Empty(t, res.Problems)
-	assert.Equal(t, []string{"example.com/audit/ordinary.Builder was not audited: it is documented as unsafe for concurrent use."}, res.Notes)
+	assert.Equal(t, []string{
+		"example.com/audit/lenders.Row was not audited: it embeds a lock that only its callers take.",
+		"example.com/audit/ordinary.Builder was not audited: it is documented as unsafe for concurrent use.",
+	}, res.Notes)
 	assert.NoFileExists(t, filepath.Join(dir, "ordinary", "1"), "Save must have been stopped")
 	require.Len(t, res.Cases, len(types))
 
