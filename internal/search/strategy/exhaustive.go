@@ -81,6 +81,8 @@ type Exhaustive struct {
 	spinners spinners
 	// contest is the first node after the latest return.
 	contest int
+	// asleep says that this schedule was given up, as an equivalent one has been run.
+	asleep bool
 	// adrift says that the rest of this schedule is left to chance.
 	adrift   bool
 	round    []int
@@ -92,7 +94,7 @@ type Exhaustive struct {
 // Start implements Strategy.
 func (e *Exhaustive) Start(Setup) {
 	e.depth, e.chosen, e.contest, e.dice = 0, 0, 0, 0
-	e.running, e.run, e.adrift = nil, nil, false
+	e.running, e.run, e.asleep, e.adrift = nil, nil, false, false
 	e.latest, e.round, e.wandered = e.latest[:0], e.round[:0], 0
 	e.spinners.reset()
 }
@@ -124,6 +126,7 @@ func (e *Exhaustive) Pick(ready []*sched.Thread) *sched.Thread {
 		// Only spinners are left. They time out, or exceed a bound.
 		return rng.Pick(&e.dice, ready)
 	case e.depth == len(e.path) && !e.extend(free):
+		e.asleep = true
 		return nil
 	}
 	n := &e.path[e.depth]

@@ -139,6 +139,10 @@ func (e *Exhaustive) raceUnfinished() {
 			if pending.did |= wrote | returned; t.Steps == 0 {
 				pending.did |= called
 			}
+			// A finding has cut the thread off, and any of its later steps might have prevented that.
+			if !e.asleep && t.State == sched.Live && t != e.run.Last && !t.Parked() {
+				pending.did |= global
+			}
 			e.race(&pending, e.depth)
 		}
 	}
