@@ -1,5 +1,5 @@
 about: Every schedule of a small program, for each sound lock-free subject, with and without one kill. A name gives the calls of each thread.
-# Each program is the largest of its kind that ends within 30,000 schedules, so that all take a few seconds together.
+# Each program is about the largest that ends within 30,000 schedules, so that all take a few seconds together.
 strategy: exhaustive
 cases:
   - name: counter/cas, 2+2+2

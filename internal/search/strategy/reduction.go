@@ -43,7 +43,7 @@ type reach struct {
 func (e *Exhaustive) conflict(a, b reach, sameWord bool) bool {
 	both, either := a.did&b.did, a.did|b.did
 	return either&global != 0 || sameWord && either&wrote != 0 ||
-		both&heaped != 0 || either&heaped != 0 && a.node == b.node ||
+		both&heaped != 0 || either&heaped != 0 && a.node != 0 && a.node == b.node ||
 		!e.Unordered && (a.did&called != 0 && b.did&returned != 0 || b.did&called != 0 && a.did&returned != 0)
 }
 
@@ -111,7 +111,10 @@ func (e *Exhaustive) settle() {
 	if t := e.running; t != nil {
 		n := &e.path[at]
 		n.did |= effectsOf(t.Footprint) | e.spinners.settle(t)
-		n.ever, n.node = n.ever|n.did, t.Node
+		// A node can be used as before once it is retired.
+		if n.ever |= n.did; n.kind != sched.Retire {
+			n.node = t.Node
+		}
 		if n.did&returned != 0 {
 			e.contest = e.depth
 		}
