@@ -95,7 +95,7 @@ func (p Prober) FindWhole(modelled *Finding) *Whole {
 	}
 	w.adopt(modelled)
 	p.runScripts(w)
-	if w.requireUses(len(p.Plan.Whole.Uses)); w.Problem == "" {
+	if w.requireUses(p.Plan.Whole.Uses); w.Problem == "" {
 		w.assignRoles(p.Plan.Roles)
 		w.Protocol = p.findProtocol(w)
 	}
@@ -350,9 +350,17 @@ func (w *Whole) shared() (count int) {
 	return count
 }
 
-// requireUses refuses to go on with so few of the methods that a pass would say nothing.
-func (w *Whole) requireUses(planned int) {
-	if w.shared() > 0 && 3*len(w.Uses) > planned {
+// Enough reports whether so many of the planned methods are left that a pass would say something.
+func (w *Whole) Enough(planned int) bool { return w.shared() > 0 && 3*len(w.Uses) > planned }
+
+// requireUses also refuses a type to which nothing can be added, since its other methods would see it empty.
+func (w *Whole) requireUses(planned []Use) {
+	fills := func(use Use) bool { return use.Fills }
+	if i := slices.IndexFunc(planned, fills); i >= 0 && !slices.ContainsFunc(planned, func(use Use) bool { return fills(use) && w.index(use.Name) >= 0 }) {
+		w.Problem = fmt.Sprintf("cannot be given anything to hold: %s %s", planned[i].Name, w.LeftOut[planned[i].Name])
+		return
+	}
+	if w.Enough(len(planned)) {
 		return
 	}
 	w.Problem = "has no method that threads may call side by side"

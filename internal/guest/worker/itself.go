@@ -24,7 +24,9 @@ func auditMethods(whole *probe.Whole, all *workload.Subject) search {
 			case err != nil:
 				return report, err
 			case name != "" && len(whole.Uses) > 2:
-				whole.LeaveOut(name, report.Reason)
+				if whole.LeaveOut(name, report.Reason); !whole.Enough(len(all.Ops)) {
+					return report, nil
+				}
 			case !accusesAnswers(report) || counted(report, harness.Varying) == 0 || !whole.AllVary():
 				return withoutEmptyPass(report), nil
 			}

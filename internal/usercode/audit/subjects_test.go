@@ -58,7 +58,7 @@ var shapes = []struct {
 	{"twoends", result.Panic, "model: deque"},
 	{"stealer", "", "one owner calls Push, Pop"},
 	{"seenset", "", "Add as add (true when present)"},
-	{"sharded", "", "PutIfAbsent as load-or-store (no value when absent)"},
+	{"sharded --type Table", "", "PutIfAbsent as load-or-store (no value when absent)"},
 	{"updater --method Swap=replace", "", "Swap as replace"},
 	{"updater --method Swap=swap", result.NotLinearizable, "Swap as swap"},
 	{"recent --capacity 4", "", "model: map"},

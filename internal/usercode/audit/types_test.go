@@ -49,6 +49,7 @@ var types = map[string]struct {
 	"lenders.Pool":          {"", "model: resource-pool"},
 	"lenders.TwicePool":     {result.NotLinearizable, "model: resource-pool"},
 	"lenders.RWLock":        {result.NotLinearizable, "model: rw-lock"},
+	"lenders.Dialler":       {"", "model: resource-pool"},
 	"lenders.Rows":          {"", "model: keyed-lock"},
 	"lenders.Stripes":       {"", "model: keyed-lock"},
 	"lifecycle.Relay":       {"", "model: queue, made by new(Relay), then Start()"},
@@ -147,4 +148,10 @@ func TestLoopVariablesAndTimersFollowTheGoLine(t *testing.T) {
 	assert.Equal(t, []result.Kind{result.DataRace, result.Panic}, kinds())
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "go.mod"), []byte("module example.com/oldgo\n\ngo 1.26\n"), 0o600))
 	assert.Equal(t, []result.Kind{"", ""}, kinds())
+}
+
+func TestATypeThatStaysEmptyDoesNotPass(t *testing.T) {
+	c := verdict(t, testdata, "audit", "shapes/sharded", "--type", "Shard")
+	assert.Equal(t, oracle.Inconclusive, c.Verdict)
+	assert.Contains(t, c.Reason, "Put panics on one thread")
 }

@@ -3,6 +3,7 @@ package lenders
 
 import (
 	"context"
+	"net"
 	"runtime"
 	"sync"
 	"sync/atomic"
@@ -121,4 +122,31 @@ func (r *Rows) Lock(key int) *Row {
 	row := &r.rows[key%2]
 	row.Lock()
 	return row
+}
+
+// Dialler lends connections, and closes those that it has no room for.
+type Dialler struct {
+	idle chan net.Conn
+	dial func() (net.Conn, error)
+}
+
+func NewDialler(size int, dial func() (net.Conn, error)) *Dialler {
+	return &Dialler{make(chan net.Conn, size), dial}
+}
+
+func (d *Dialler) Borrow() (net.Conn, error) {
+	select {
+	case conn := <-d.idle:
+		return conn, nil
+	default:
+		return d.dial()
+	}
+}
+
+func (d *Dialler) Return(conn net.Conn) {
+	select {
+	case d.idle <- conn:
+	default:
+		conn.Close()
+	}
 }

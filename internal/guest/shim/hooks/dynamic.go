@@ -138,7 +138,10 @@ func provides(v reflect.Value, names []string) (pointer reflect.Value, decided b
 	return pointer, external(pointer) && streamMethods[names[0]] || disguisedHook("", names[0], pointer) != nil
 }
 
-var streamMethods = map[string]bool{"Read": true, "Write": true, "WriteString": true, "ReadAt": true, "WriteAt": true, "Accept": true}
+var streamMethods = map[string]bool{
+	"Read": true, "Write": true, "WriteString": true, "ReadAt": true, "WriteAt": true, "Accept": true,
+	"Close": true, "SetDeadline": true, "SetReadDeadline": true, "SetWriteDeadline": true,
+}
 
 func appendEmbedded(values []reflect.Value, v reflect.Value) []reflect.Value {
 	if v.Kind() == reflect.Struct {

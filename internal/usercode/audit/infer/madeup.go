@@ -15,7 +15,7 @@ type source struct {
 	used *bool
 	// calledBack is the statement with which a made-up function starts.
 	calledBack string
-	// fresh makes an empty interface hold a new object, as a factory's result must.
+	// fresh makes an interface hold a new object, as a factory's result must.
 	fresh bool
 }
 
@@ -213,10 +213,13 @@ func (s *search) madeUpInterface(name string, t types.Type, from source, depth i
 		if !stateless(name, method) {
 			return nil
 		}
-		return s.madeUpBody(method, sig, constants(), depth+1)
+		return s.madeUpBody(method, sig, constants(), depth)
 	})
 	if stub == nil {
 		return nil
+	}
+	if from.fresh {
+		return func(w *writer) string { return "new(" + w.typeName(stub.named) + ")" }
 	}
 	n := from.number()
 	return func(w *writer) string { return w.typeName(stub.named) + "(" + n + ")" }

@@ -57,10 +57,11 @@ func TestAllMethodsAreGivenAUse(t *testing.T) {
 
 func TestConstructorsAsGoHasThem(t *testing.T) {
 	for source, want := range map[string]string{
-		"type Option func(*T) | func WithSize(int) Option | func WithName(string) Option | func New(...Option) *T": "New(WithSize(2))",
-		"type Config struct{ Max int; Make func() (any, error) } | func New(*Config) (*T, error)":                  "New(&Config{Max: 2, Make: func() (any, error) { return new(int), nil }})",
-		"type Config struct{ n int } | func Configure() *Config | func New(*Config) *T":                            "New(Configure())",
-		"type Config struct{ Max, Port int } | func Defaults() Config | func New(Config) *T":                       "New(func() Config { c := Defaults(); c.Max = 2; return c }())",
+		"type Option func(*T) | func WithSize(int) Option | func WithName(string) Option | func New(...Option) *T":      "New(WithSize(2))",
+		"type Config struct{ Max int; Make func() (any, error) } | func New(*Config) (*T, error)":                       "New(&Config{Max: 2, Make: func() (any, error) { return new(int), nil }})",
+		"type Config struct{ n int } | func Configure() *Config | func New(*Config) *T":                                 "New(Configure())",
+		"type Config struct{ Max, Port int } | func Defaults() Config | func New(Config) *T":                            "New(func() Config { c := Defaults(); c.Max = 2; return c }())",
+		"type Addr interface{ Name() string } | type Conn interface{ Peer() Addr } | func New(func() (Conn, error)) *T": "New(func() (Conn, error) { return new(tItem1), nil })",
 		"func (*T) Start() error": "new(T), then Start()",
 		"type Source interface{ Fetch() error } | type SourceFunc func() error | func (SourceFunc) Fetch() error | func New(Source) *T": "New(SourceFunc(func() error { return nil }))",
 		"type Parent struct{} | func NewParent() *Parent | func (*Parent) Child() *T":                                                   "NewParent().Child()",

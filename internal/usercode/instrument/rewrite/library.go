@@ -116,6 +116,9 @@ var dynamicMethods = map[string][]int{
 	"Read": {1}, "Write": {1}, "WriteString": {1}, "ReadAt": {2}, "WriteAt": {2}, "Accept": {0},
 }
 
+// mayBeFaked matches further methods that reach the network only if a real connection is behind the interface.
+var mayBeFaked = anyOf(`net\.(Conn|Listener)\.(Close|Set\w*Deadline)`)
+
 // firstArguments holds what replaces a function's first argument, $0.
 var firstArguments = map[string]string{
 	failpoint + ".Inject": "$h.Marker($0)", failpoint + ".InjectCall": "$h.Marker($0)",

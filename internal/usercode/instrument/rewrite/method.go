@@ -101,7 +101,7 @@ func hookedReceiver(method *types.Func) string {
 func isDynamic(method *types.Func) bool {
 	signature := method.Signature()
 	return signature.Recv() != nil && types.IsInterface(signature.Recv().Type()) && fullName(method) != "context.Context.Done" &&
-		slices.Contains(dynamicMethods[method.Name()], signature.Params().Len())
+		(slices.Contains(dynamicMethods[method.Name()], signature.Params().Len()) || mayBeFaked.MatchString(fullName(method)))
 }
 
 // receiver renders the operand of a method value, reading no more of it than the method does.

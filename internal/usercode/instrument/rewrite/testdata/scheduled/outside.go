@@ -6,6 +6,7 @@ import (
 	"io"
 	"iter"
 	"log"
+	"net"
 	"os"
 	"strings"
 	"sync"
@@ -17,6 +18,10 @@ import (
 )
 
 var exit = os.Exit
+
+type fakeConn struct{ net.Conn }
+
+func (fakeConn) Close() error { return nil }
 
 // journal takes a lock while its logger holds a real one.
 type journal struct {
@@ -34,6 +39,8 @@ func (j *journal) Write(p []byte) (int, error) {
 func init() {
 	expect("file", "refused os.ReadFile in outside.go", func() any { _, err := os.ReadFile("go.mod"); return err })
 	expect("reader", "refused (*os.File).Read in outside.go", func() any { _, err := io.Reader(os.Stdin).Read(nil); return err })
+	expect("connection", "refused (*net.TCPConn).Close in outside.go", func() any { return net.Conn(new(net.TCPConn)).Close() })
+	expect("faked connection", "<nil>", func() any { return net.Conn(fakeConn{}).Close() })
 	expect("buffered reader", "refused bufio.NewReader on *os.File in outside.go", func() any { return bufio.NewReader(os.Stdin) })
 	expect("assembly", "refused assembly function native.Nothing in outside.go", func() any { native.Nothing(); return nil })
 	expect("markers", "ok", func() any {
