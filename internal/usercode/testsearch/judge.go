@@ -2,10 +2,12 @@ package testsearch
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/guest/process"
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
 )
 
@@ -257,7 +259,8 @@ func (j judgement) leftovers() []finding {
 func (j judgement) doubt() (result.Kind, string) {
 	switch {
 	case j.death != nil && j.death.Hung:
-		return result.Hang, "runs or waits outside the scheduler's control" + j.test.placeOf(j.death)
+		return result.Hang, fmt.Sprintf("was stopped%s, after %v of real time in one schedule; %s allows more",
+			j.test.placeOf(j.death), j.test.Patience, process.PatienceVariable)
 	case j.death != nil && j.death.Words == "":
 		return result.Hang, "ended its process with no word (" + j.death.State.String() + "), perhaps for want of memory"
 	case j.Ending == wire.Capped:

@@ -35,9 +35,13 @@ func (k *Kernel) Loops() bool {
 	return k.sinceStep > loopStride
 }
 
+// Allocated counts the time that fresh memory takes.
+func (k *Kernel) Allocated(size uintptr) { k.counted += uint(size / 64) }
+
 // Access checks a use of memory. If that is a race of a new sort, it returns the other side.
 func (k *Kernel) Access(g *Goroutine, site wire.Site, address, size uintptr, write, atomic bool) *clocks.Access {
-	k.counted += 1 + uint(min(size, 1<<12)/16)
+	// Only the start of a large access is checked in full, but all of it is copied.
+	k.counted += 1 + uint(min(size, 1<<12)/16+size/128)
 	k.Cost, k.counted = k.Cost+int64(k.counted/accessesPerCost), k.counted%accessesPerCost
 	if write && !atomic {
 		k.Changed()

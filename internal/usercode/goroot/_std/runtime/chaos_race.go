@@ -190,6 +190,7 @@ var ChaosMallocs uint64
 func racemalloc(p unsafe.Pointer, size uintptr) {
 	if chaosSelf() != nil {
 		ChaosMallocs++
+		chaos.Allocated(size)
 	}
 	if chaosReuses && chaosOn {
 		chaosOn = false
