@@ -110,6 +110,8 @@ func TestHTMLInABrowser(t *testing.T) {
 	t.Run("hazards", b.testHazards)
 	t.Run("every event", b.testEveryEvent)
 	t.Run("hostile text", b.testHostileText)
+	t.Run("filter", b.testFilter)
+	t.Run("deadlock", b.testDeadlock)
 	t.Run("themes", b.testThemes)
 }
 
@@ -119,7 +121,7 @@ func (b *browser) testStepping(t *testing.T) {
 
 	b.press(t, kb.Home+kb.ArrowLeft+kb.ArrowRight)
 	assert.Equal(t, []string{"T1 load n0.next = n1"}, b.texts(t, ".current .event"))
-	assert.Equal(t, []string{"next := hare.next.Load()"}, b.texts(t, ".current code"))
+	assert.Equal(t, []string{"next := hare.next.Load()"}, b.texts(t, ".current .here code"))
 	assert.Equal(t, []string{"load n0.next = n1"}, b.texts(t, "[aria-current] span"))
 	assert.Equal(t, []string{"n0", "n1"}, b.texts(t, ".node.touched .name"))
 	assert.Empty(t, b.texts(t, ".link.edited"))
@@ -143,6 +145,35 @@ func (b *browser) testCases(t *testing.T) {
 
 	require.NoError(t, chromedp.Do(b.ctx, chromedp.Click(chromedp.CSS(".verdicts tr:last-child button.case"))))
 	assert.Equal(t, []string{"not lock-free (push): T2 spins forever after T1 dies"}, b.texts(t, ".tabs button"))
+}
+
+func (b *browser) testFilter(t *testing.T) {
+	b.open(t, exploration())
+	const shown = ".verdicts tr:not([hidden]) button.case"
+	assert.Len(t, b.texts(t, shown), 200)
+	assert.Equal(t, []string{"all 200", "FAIL 2", "pass 197", "skip 1"}, b.texts(t, ".filter button"))
+	assert.Equal(t, []string{"broken.go:3:1: undefined: x"}, b.texts(t, ".problem span"))
+
+	require.NoError(t, chromedp.Do(b.ctx, chromedp.Click(chromedp.CSS(".filter input"))))
+	b.press(t, "plain 19")
+	assert.Len(t, b.texts(t, shown), 9)
+	b.press(t, "6")
+	assert.Equal(t, []string{"TestPlain196"}, b.texts(t, shown))
+	assert.Contains(t, b.texts(t, "h2")[0], "TestPlain196", "the case on show is one that the filter lets through")
+
+	require.NoError(t, chromedp.Do(b.ctx, chromedp.Click(chromedp.CSS(".filter button:nth-of-type(2)"))))
+	assert.Equal(t, []string{"0 shown"}, b.texts(t, ".filter .count"))
+}
+
+func (b *browser) testDeadlock(t *testing.T) {
+	b.open(t, exploration())
+	assert.Equal(t, []string{"G1 TestClose", "G2 Pool.work"}, b.texts(t, ".waits .goroutine text"))
+	assert.Equal(t, []string{"waits to lock p.mu", "waits to send on p.results"}, b.texts(t, ".waits .awaited text"))
+	assert.Len(t, b.texts(t, ".waits path.behind"), 1)
+	assert.Equal(t, []string{"func (p *Pool) Close() {", "    p.mu.Lock()", "    close(p.results)"}, b.texts(t, ".excerpt code"))
+	assert.Equal(t, []string{"    p.mu.Lock()"}, b.texts(t, ".excerpt .here code"))
+	assert.Equal(t, []string{"The same cause fails TestClose, TestDrain."}, b.texts(t, "main .note"))
+	assert.Len(t, b.texts(t, ".tabs button"), 2, "each cause has its story")
 }
 
 func (b *browser) testHazards(t *testing.T) {

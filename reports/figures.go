@@ -89,6 +89,14 @@ func garbagePhrases(g *result.Garbage) []string {
 	return []string{text + ", " + result.Number(g.Left) + " left"}
 }
 
+// penalties returns those of the schedule that the headline tells of, or else of the worst.
+func penalties(c *result.Case) []result.Penalty {
+	if c.Failure != nil && c.Failure.Trace != nil {
+		return c.Failure.Trace.Penalties
+	}
+	return c.Penalties
+}
+
 // penaltyPhrases says what each lost thread cost, if anything.
 func penaltyPhrases(penalties []result.Penalty) (phrases []string) {
 	for _, p := range penalties {

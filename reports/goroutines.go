@@ -2,6 +2,7 @@ package reports
 
 import (
 	"fmt"
+	"path"
 	"strings"
 
 	"github.com/chaos/chaos/internal/engine/result"
@@ -21,6 +22,10 @@ func where(p *result.Position) string {
 	if p == nil {
 		return ""
 	}
+	// The source of a built-in algorithm is in the binary, where no editor could open it.
+	if strings.HasPrefix(p.File, "algos/") {
+		return plain(fmt.Sprintf("%s:%d", path.Base(p.File), p.Line))
+	}
 	return plain(fmt.Sprintf("%s:%d", p.File, p.Line))
 }
 
@@ -29,7 +34,6 @@ func (p *printer) goroutineTrace(t *result.Trace) {
 	rows := make([]row, len(t.Events))
 	for i, e := range t.Events {
 		if rows[i] = eventRow(t, e); e.File != "" {
-			rows[i].where = where(&result.Position{File: e.File, Line: e.Line})
 			positions, texts = max(positions, min(width(rows[i].where), widestPosition)), max(texts, min(width(plain(rows[i].text)), widestPosition))
 		}
 	}

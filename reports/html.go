@@ -9,6 +9,7 @@ import (
 	"html"
 	"io"
 	"io/fs"
+	"slices"
 	"strings"
 
 	"github.com/chaos/chaos/internal/engine/result"
@@ -61,11 +62,13 @@ func digest(text string) string {
 // view is what the page's script draws: the result, with the wording that the
 // other formats use.
 type view struct {
-	Outcome string     `json:"outcome"`
-	OK      bool       `json:"ok"`
-	Summary []string   `json:"summary"`
-	Notes   []string   `json:"notes"`
-	Cases   []caseView `json:"cases"`
+	Outcome string   `json:"outcome"`
+	OK      bool     `json:"ok"`
+	Summary []string `json:"summary"`
+	Notes   []string `json:"notes"`
+	// Problems holds what did not build.
+	Problems []string   `json:"problems"`
+	Cases    []caseView `json:"cases"`
 }
 
 type caseView struct {
@@ -88,9 +91,22 @@ type storyView struct {
 }
 
 func viewOf(r *Result) view {
-	v := view{Outcome: outcome(r), OK: r.OK, Summary: summary(r), Notes: r.Notes, Cases: []caseView{}}
+	v := view{Outcome: outcome(r), OK: r.OK, Summary: summary(r), Notes: r.Notes, Problems: r.Problems, Cases: []caseView{}}
 	for i := range r.Cases {
-		v.Cases = append(v.Cases, caseViewOf(&r.Cases[i]))
+		c := caseViewOf(&r.Cases[i])
+		if c.Known {
+			c.Status = "known"
+		} else if r.Survey && c.Status == inconclusive {
+			c.Status, c.Good = notExplored, true
+		}
+		v.Cases = append(v.Cases, c)
+	}
+	for _, group := range byCause(r.Cases) {
+		for i := range r.Cases {
+			if r.Survey && len(group) > 1 && slices.ContainsFunc(group, func(s sighting) bool { return s.Case == &r.Cases[i] }) {
+				v.Cases[i].Notes = append(slices.Clip(v.Cases[i].Notes), "The same cause fails "+namesOf(group)+".")
+			}
+		}
 	}
 	return v
 }
@@ -100,15 +116,19 @@ func caseViewOf(c *result.Case) caseView {
 		Case: *c, Status: statusOf(c), Good: statusOf(c).good(),
 		Headline: headline(c), Finding: finding(c), Coverage: coverage(c), Stories: []storyView{},
 	}
-	v.Failure, v.Witnesses = nil, nil
+	v.Failure, v.Witnesses, v.Causes = nil, nil, nil
 	if c.Native {
 		v.Notes = append([]string{nativeNote}, c.Notes...)
 	}
 	add := func(title string, f *result.Failure) {
 		v.Stories = append(v.Stories, storyView{title, f.Details, provenance(c, f), commandsFor(c, f), f.Trace})
 	}
-	if c.Failure != nil {
-		add("", c.Failure)
+	for i, f := range c.Findings() {
+		if i == 0 {
+			add("", f)
+		} else {
+			add("It also "+f.Reason, f)
+		}
 	}
 	for _, w := range witnesses(c) {
 		add(witnessSentence(w), w.Failure)

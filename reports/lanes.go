@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 
@@ -15,7 +16,6 @@ const (
 	minLane, maxLane = 12, 34
 	// lastLane is the room that the last lane is sure to get, if it needs it.
 	lastLane = 48
-	maxWhere = 22
 	maxName  = 12
 	// maxLoops is how many stuck threads are explained one by one.
 	maxLoops = 4
@@ -40,7 +40,7 @@ func layLanes(t *result.Trace, rows []row) lanes {
 			l.names = max(l.names, width(l.name(r.thread))+2)
 		}
 		l.left = max(l.left, len(r.steps())+3)
-		l.where = max(l.where, min(width(plain(r.where)), maxWhere))
+		l.where = max(l.where, min(width(r.where), widestPosition))
 	}
 	slices.Sort(l.threads)
 	if len(l.threads) <= 1 {
@@ -87,6 +87,11 @@ func (p *printer) trace(t *result.Trace) {
 	for _, r := range rows {
 		p.row(l, r)
 	}
+	for _, thread := range l.threads {
+		if g, ok := t.Started[thread]; ok {
+			p.paragraph(l.left, faint, l.name(thread)+" is "+cmp.Or(g.Function, "a goroutine")+", started at "+where(g.Started)+".")
+		}
+	}
 	for _, loop := range t.Loops[:min(len(t.Loops), maxLoops)] {
 		p.paragraph(l.left, normal, loop.Text)
 	}
@@ -123,7 +128,12 @@ func (p *printer) row(l lanes, r row) {
 	if r.where == "" {
 		right = columns
 	}
-	where, start := clip(plain(r.where), maxWhere), width(lead)
+	where, start := r.where, width(lead)
+	// A position is never cut, so a long one gets a line of its own.
+	if width(where) > l.where {
+		where = ""
+		defer p.line(p.paint(faint, padLeft(r.where, columns)))
+	}
 	for i, line := range wrap(clip(plain(r.text), 4*columns), right-start) {
 		if i > 0 {
 			lead, where = spaces(start), ""

@@ -2,7 +2,6 @@ package reports
 
 import (
 	"cmp"
-	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,13 +11,10 @@ import (
 
 // Limits on the rows of a trace in text. The HTML report shows them all.
 const (
-	// maxRun is the most ordinary rows in a row from one thread, and maxLap the most of one lap.
-	maxRun = 12
+	// maxLap is the most rows of one lap.
 	maxLap = 8
 	// maxCalls is the most whole calls in a row from one thread, unless their results are the story.
 	maxCalls = 2
-	// maxRows is the most rows in all, if they are ordinary.
-	maxRows = 50
 	// maxSpared is the most faults that are shown within a stretch that is left out.
 	maxSpared = 8
 )
@@ -41,8 +37,8 @@ type row struct {
 	// whole marks a call that takes one row, and lap a step of a loop.
 	whole bool
 	lap   bool
-	// vital marks a row that is never left out.
-	vital bool
+	// vital marks a row that is the last to be left out, key a key step, and gap a row that stands for others.
+	vital, key, gap bool
 }
 
 func (r row) steps() string {
@@ -70,8 +66,7 @@ func rowsOf(t *result.Trace) (rows []row) {
 		rows = shorten(rows, maxCalls, func(a, b row) bool { return a.whole && b.whole && a.thread == b.thread })
 	}
 	rows = shorten(rows, maxLap, func(a, b row) bool { return a.lap && b.lap && a.thread == b.thread })
-	rows = shorten(rows, maxRun, func(a, b row) bool { return !a.vital && !b.vital && a.nested && b.nested && a.thread == b.thread })
-	return shorten(rows, maxRows, func(row, row) bool { return true })
+	return fit(rows)
 }
 
 // uninterrupted returns the length of the whole call that events start with, if
@@ -143,9 +138,9 @@ func callText(call result.Call) string {
 }
 
 func eventRow(t *result.Trace, e result.Event) row {
-	r := row{thread: e.Thread, text: e.Text, nested: e.Call >= 0, vital: true}
+	r := row{thread: e.Thread, text: e.Text, nested: e.Call >= 0, vital: true, key: e.Key, gap: e.Type == result.GapEvent}
 	if e.File != "" {
-		r.where = path.Base(strings.ReplaceAll(e.File, `\`, "/")) + ":" + strconv.Itoa(e.Line)
+		r.where = where(&result.Position{File: e.File, Line: e.Line})
 	}
 	switch e.Type {
 	case result.CallEvent:
@@ -228,7 +223,10 @@ func ellipsis(rows []row) row {
 	if slices.ContainsFunc(rows, func(other row) bool { return !other.whole }) {
 		noun = "more line"
 	}
-	r := row{thread: rows[0].thread, text: "⋮ " + result.Plural(len(rows), noun), style: faint, nested: rows[0].nested}
+	r := row{thread: rows[0].thread, text: "⋮ " + result.Plural(len(rows), noun), style: faint, nested: rows[0].nested, gap: true}
+	if slices.ContainsFunc(rows, func(other row) bool { return other.gap || other.label != "" }) {
+		r.text = "⋮"
+	}
 	if slices.ContainsFunc(rows, func(other row) bool { return other.thread != r.thread }) {
 		r.thread, r.nested = noLane, false
 	}

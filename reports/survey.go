@@ -104,13 +104,17 @@ func (p *printer) cause(group []sighting) {
 	if shown.Failure == group[0].Case.Failure {
 		p.notes(storyIndent, slices.Concat(shown.Summary, shown.Notes))
 	}
-	var others []string
-	for _, other := range group[1:] {
-		others = append(others, other.Name)
+	if len(group) > 1 {
+		p.paragraph(storyIndent, normal, "The same cause fails "+namesOf(group[1:])+".")
 	}
-	if others != nil {
-		p.paragraph(storyIndent, normal, "The same cause fails "+strings.Join(others, ", ")+".")
+}
+
+func namesOf(group []sighting) string {
+	var names []string
+	for _, s := range group {
+		names = append(names, s.Name)
 	}
+	return strings.Join(names, ", ")
 }
 
 // otherCauses adds the findings of a case after its first.

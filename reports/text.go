@@ -148,7 +148,7 @@ func (p *printer) brief(c *result.Case, s status) {
 	}
 	if !p.tabulated {
 		p.phrases(briefIndent, faint, garbagePhrases(c.Garbage))
-		p.phrases(briefIndent, faint, penaltyPhrases(c.Penalties))
+		p.phrases(briefIndent, faint, penaltyPhrases(penalties(c)))
 	}
 	if c.Native {
 		p.paragraph(briefIndent, faint, nativeNote)

@@ -93,19 +93,21 @@ func TestAPassOwnsUpToUntestedLocks(t *testing.T) {
 }
 
 func TestTextFitsItsColumns(t *testing.T) {
+	// Commands and positions are never broken.
+	whole := regexp.MustCompile(`trace: chaos|^\S.*:\d+\n`)
 	results := []*reports.Result{hostile(attack), hostile(strings.Repeat("x", 300)), hostile(strings.Repeat("ab ", 100))}
 	for _, threads := range []int{1, 2, 3, 4, 5, 6, 64, 256} {
 		results = append(results, resultOf(crowd(threads)))
 	}
 	for _, r := range results {
 		for line := range strings.Lines(text(t, r, reports.TextOptions{Trace: true})) {
-			if !strings.Contains(line, "trace: chaos") {
+			if !whole.MatchString(line) {
 				assert.LessOrEqual(t, utf8.RuneCountInString(line), 101, line)
 			}
 		}
 	}
 	for line := range strings.Lines(text(t, hostile(strings.Repeat("語", 200)), reports.TextOptions{})) {
-		if !strings.Contains(line, "trace: chaos") {
+		if !whole.MatchString(line) {
 			assert.LessOrEqual(t, utf8.RuneCountInString(line)+strings.Count(line, "語"), 101, line)
 		}
 	}

@@ -3,7 +3,8 @@
 const LANE = { height: 46, bar: 14, least: 12, most: 72, width: 1000, margin: 60 };
 const MARKS = { fault: "✖", violation: "✖", parked: "‖" };
 
-const threadName = (trace, thread) => trace.threads?.[thread] ?? "T" + thread;
+// Timers and the clock act on no thread.
+const threadName = (trace, thread) => (thread < 0 ? "" : trace.threads?.[thread] ?? "T" + thread);
 const callText = (call) => call.text + (call.result ? " = " + call.result : "");
 const inConflict = (trace, call) => (trace.conflict ?? []).includes(call);
 const lostCAS = (event) => event.type === "step" && event.text.endsWith("  failed");
@@ -73,7 +74,7 @@ function drawSteps(trace, select) {
   };
   const list = table([">step", "", ...(lone ? [">failpoint"] : []), ">source"], trace.events.map((event) => [
     event.type === "step" && !event.soft ? event.step : "", cell(event),
-    ...(lone ? [event.failpoint] : []), event.file && `${baseName(event.file)}:${event.line}`]));
+    ...(lone ? [event.failpoint] : []), event.file && `${event.file.startsWith("algos/") ? baseName(event.file) : event.file}:${event.line}`]));
   replace(list.tHead.rows[0].cells[1], indented && threads.map((thread) => html("div", { class: "heading" }, threadName(trace, thread))));
   const rows = [...list.tBodies[0].rows];
   rows.forEach((row, i) => fill(row, { class: eventClasses(trace, trace.events[i]), click: () => select(i) }, []));

@@ -46,7 +46,9 @@ function drawGarbage(c) {
 // plotCost sets an operation's worst cost against its bound.
 function plotCost(op) {
   const worst = op.bound ? op.worst : Math.max(op.worst, op.longest), scale = 440 / Math.max(worst, op.bound ?? 0, 1);
-  const label = `worst ${number(worst)} steps, ` + (op.bound ? "bound " + number(op.bound) : "no stated bound");
+  // A claim may count other steps than a call's own, which the mean and the columns show.
+  const counted = { "lock-free": "with no call returning", "obstruction-free": "alone" }[op.bound && op.claim] ?? "";
+  const label = `worst ${number(worst)} steps ${counted}`.trim() + ", " + (op.bound ? "bound " + number(op.bound) : "no stated bound");
   return canvas(PLOT.width, 38, label,
     svg("text", { x: 0, y: 11 }, label),
     op.bound > 0 && svg("rect", { class: "allowed", x: 0, y: 19, width: op.bound * scale, height: 12, rx: 2 }),
@@ -75,7 +77,7 @@ function drawOperations(c) {
   return operations.length > 0 && !c.native && panel("plot operations", "Steps per operation", operations.map((op) => [
     html("p", {}, html("b", {}, op.name), " ", html("span", { class: "faint" },
       [op.progress ? "measured " + op.progress : op.claim, "calls: " + number(op.calls),
-        op.calls > 0 && `mean ${(op.steps / op.calls).toFixed(1)} steps`].filter(Boolean).join(" · "))),
+        op.calls > 0 && `own steps: mean ${(op.steps / op.calls).toFixed(1)}, most ${number(op.longest)}`].filter(Boolean).join(" · "))),
     plotCost(op),
     op.histogram?.some((n) => n > 0) && plotHistogram(op.histogram),
   ]), html("p", { class: "faint" }, "The columns count calls by their own steps, on a logarithmic scale."));

@@ -10,14 +10,22 @@ function pictureAt(trace, index) {
   return [trace.pictures[(event?.picture ?? 1) - 1], stale && `As last recorded, at step ${number(event.step)}.`];
 }
 
+// drawExcerpt shows an event's line among those around it, without their common indentation.
+function drawExcerpt(trace, event) {
+  const lines = [-3, -2, -1, 0, 1, 2, 3].map((n) => [event.line + n, trace.source?.[`${event.file}:${event.line + n}`]?.replaceAll("\t", "    ")])
+    .filter(([, text]) => text !== undefined);
+  const indent = Math.min(...lines.filter(([, text]) => text.trim()).map(([, text]) => text.search(/\S/)));
+  return html("div", { class: "excerpt" }, lines.map(([line, text]) =>
+    html("div", { class: classes("line", { here: line === event.line }) }, html("span", { class: "faint" }, line), html("code", {}, text.slice(indent)))));
+}
+
 function describeEvent(trace, event) {
-  const position = event.file && `${event.file}:${event.line}`;
   return [
-    html("div", { class: "event " + eventClasses(trace, event) },
-      event.type !== "gap" && html("b", {}, threadName(trace, event.thread) + " "), html("span", {}, eventText(trace, event))),
-    html("div", { class: "source" },
-      html("code", {}, position && trace.source?.[position]),
-      html("span", { class: "faint" }, [position, event.failpoint].filter(Boolean).join(" · "))),
+    html("div", {},
+      html("div", { class: "event " + eventClasses(trace, event) },
+        event.type !== "gap" && html("b", {}, threadName(trace, event.thread) + " "), html("span", {}, eventText(trace, event))),
+      html("p", { class: "faint" }, [positionText(event), event.failpoint].filter(Boolean).join(" · "))),
+    drawExcerpt(trace, event),
   ];
 }
 
@@ -37,7 +45,7 @@ class Stepper {
     this.element = [
       html("section", { class: "panel timeline" }, this.controls(), lanes, this.current,
         html("div", { class: classes("views", { beside }) }, trace.pictures && this.structure, steps)),
-      drawConflict(trace),
+      drawGoroutines(trace), drawConflict(trace),
       plot && panel("plot garbage", "Garbage in this schedule", plot, drawPenalties(trace.penalties)),
     ];
   }
@@ -95,12 +103,14 @@ function drawCommand({ label, line }) {
   return html("p", { class: "command" }, html("span", { class: "faint" }, label + ":"), code, html("button", { click: copy }, "Copy"));
 }
 
+const drawDetail = (text) => html("p", { class: "detail" }, text.split("\n").map((line) => html("span", {}, line.replaceAll("\t", "    "))));
+
 // drawStory returns a failure's elements, and its stepper if it has a trace.
 function drawStory(story, bound) {
   const stepper = story.trace?.events?.length > 0 ? new Stepper(story.trace, bound) : null;
   const sentences = [...(story.trace?.loops ?? []).map((loop) => loop.text), ...(story.details ?? [])];
   return [[
-    sentences.map((text) => html("p", { class: "detail" }, text.split("\n").map((line) => html("span", {}, line.replaceAll("\t", "    "))))),
+    sentences.map(drawDetail),
     html("div", { class: "origin" }, story.commands?.map(drawCommand), html("p", { class: "faint" }, story.provenance.join(" · "))),
     stepper?.element,
   ], stepper];

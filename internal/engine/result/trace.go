@@ -1,5 +1,10 @@
 package result
 
+import (
+	"iter"
+	"strconv"
+)
+
 // Trace is the story of one schedule, in words and stable names.
 type Trace struct {
 	// Threads names the lanes. Index 0 fills and drains the object.
@@ -16,8 +21,17 @@ type Trace struct {
 	Pictures  []Picture `json:"pictures,omitempty"`
 	Garbage   []Sample  `json:"garbage,omitempty"`
 	Penalties []Penalty `json:"penalties,omitempty"`
+	// Started describes, by lane, the goroutines that the subject has started.
+	Started map[int]Goroutine `json:"started,omitempty"`
 	// Source maps "file:line" to the text of that line.
 	Source map[string]string `json:"source,omitempty"`
+}
+
+// Quote keeps lines of a file, by number.
+func (t *Trace) Quote(file string, lines iter.Seq2[int, string]) {
+	for line, text := range lines {
+		t.Source[file+":"+strconv.Itoa(line)] = text
+	}
 }
 
 // EventType says what sort of thing an event is.
@@ -54,6 +68,8 @@ type Event struct {
 	ABA bool `json:"aba,omitempty"`
 	// Blame marks a step that the verdict points at, such as one side of a race.
 	Blame bool `json:"blame,omitempty"`
+	// Key marks a step by which threads get in each other's way. A long trace keeps those.
+	Key bool `json:"key,omitempty"`
 	// Soft marks a plain access, which is not counted as a step.
 	Soft bool `json:"soft,omitempty"`
 	// Lap marks a step of the one lap that stands for its thread's Loop.

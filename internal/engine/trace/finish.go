@@ -23,7 +23,7 @@ func (r *Recorder) Finish(conflict []int) *result.Trace {
 	}
 
 	s := story{
-		Recorder: r, loops: r.loops(), numbers: map[int]int{}, begun: map[int]bool{}, sources: map[string]source{},
+		Recorder: r, loops: r.loops(), numbers: map[int]int{}, begun: map[int]bool{},
 		trace: &result.Trace{Calls: r.calls, Conflict: conflict, Garbage: Garbage(r.run), Source: map[string]string{}},
 	}
 	for _, t := range r.run.Threads {
@@ -37,6 +37,7 @@ func (r *Recorder) Finish(conflict []int) *result.Trace {
 	}
 	s.tell(entries, end)
 	s.picture(len(r.pictures))
+	s.introduce()
 	for _, thread := range slices.Sorted(maps.Keys(s.loops)) {
 		s.trace.Loops = append(s.trace.Loops, r.explain(s.loops[thread], s.loops))
 	}
@@ -91,7 +92,6 @@ type story struct {
 	// numbers renumbers the pictures that are used, and begun marks the calls shown so far.
 	numbers map[int]int
 	begun   map[int]bool
-	sources map[string]source
 }
 
 // choose returns the entries that are worth showing, in order.
@@ -117,6 +117,7 @@ func (s *story) choose() []*entry {
 		s.folded = pattern
 		entries = leaveOut(entries, pattern.afterLaps(2), pattern.events[pattern.lap-1])
 	}
+	markKeys(entries)
 	return shorten(entries)
 }
 
@@ -124,10 +125,11 @@ func (s *story) choose() []*entry {
 func shorten(entries []*entry) []*entry {
 	if len(entries) > 2*maxShown {
 		from, until := entries[maxShown/2].event, entries[len(entries)-maxShown/2].event
-		entries = slices.DeleteFunc(entries, func(e *entry) bool { return e.plain() && from <= e.event && e.event < until })
+		entries = slices.DeleteFunc(entries, func(e *entry) bool { return e.plain() && !e.key && from <= e.event && e.event < until })
 	}
 	if len(entries) > 2*maxShown {
-		entries = leaveOut(entries, entries[maxShown].event, entries[len(entries)-maxShown].event)
+		from, until := entries[maxShown].event, entries[len(entries)-maxShown].event
+		entries = slices.DeleteFunc(entries, func(e *entry) bool { return !e.pinned && !e.key && from <= e.event && e.event < until })
 	}
 	return entries
 }
@@ -238,7 +240,7 @@ func (s *story) call(e *entry) {
 func (s *story) event(e *entry) {
 	event := result.Event{
 		Type: e.typ, Thread: e.thread, Step: e.step, Call: e.call, Text: e.text,
-		ABA: e.aba, Lap: e.lap, Picture: s.picture(e.picture), Blame: e.typ == result.ViolationEvent,
+		ABA: e.aba, Lap: e.lap, Key: e.key, Picture: s.picture(e.picture), Blame: e.typ == result.ViolationEvent,
 	}
 	if e.typ == result.StepEvent {
 		event.Text, event.Soft, event.Blame = s.sentence(e), e.point.soft, s.blamed[e.event]

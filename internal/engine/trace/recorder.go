@@ -9,6 +9,7 @@ import (
 	"github.com/chaos/chaos/internal/engine/memory"
 	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
+	"github.com/chaos/chaos/internal/engine/syntax"
 )
 
 const (
@@ -34,6 +35,9 @@ type Recorder struct {
 	lanes   []*lane
 	calls   []result.Call
 	blamed  map[int]bool
+	// sources holds the files read so far, and origins the go statement of each thread that has one.
+	sources map[string]*syntax.File
+	origins map[int]sched.Position
 
 	// rooted says that the subject has been constructed, and built counts the events
 	// that this took. Until then, values wait in unlearnt: they get better names afterwards.
@@ -70,7 +74,10 @@ type callSpan struct{ after, call int }
 
 // NewRecorder returns a recorder for the next schedule of run.
 func NewRecorder(run *sched.Run) *Recorder {
-	return &Recorder{run: run, atlas: memory.NewAtlas(&run.Heap), blamed: map[int]bool{}, refreshed: -1}
+	return &Recorder{
+		run: run, atlas: memory.NewAtlas(&run.Heap), blamed: map[int]bool{}, refreshed: -1,
+		sources: map[string]*syntax.File{}, origins: map[int]sched.Position{},
+	}
 }
 
 func (r *Recorder) lane(thread int) *lane {
@@ -139,7 +146,9 @@ func (r *Recorder) Step(t *sched.Thread, soft bool) {
 	}
 	e, l := r.note(t, result.StepEvent), r.lane(t.ID)
 	e.point = r.history.add(point{t.ID, t.Site, t.Kind, t.Addr, soft, position}, r.rooted)
-	l.step = e
+	if l.step = e; t.Kind == sched.Spawn {
+		r.origins[len(r.run.Threads)] = position
+	}
 	if l.call >= 0 && !soft {
 		call := &r.calls[l.call]
 		if call.Last = e.step; call.First == 0 {

@@ -1,22 +1,18 @@
 package trace
 
 import (
+	"cmp"
 	"io/fs"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
-	"strconv"
 	"strings"
 	"sync"
 
 	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
-)
-
-// Limits on the source that is read and shown.
-const (
-	maxSourceBytes = 16 << 20
-	maxLineRunes   = 200
+	"github.com/chaos/chaos/internal/engine/syntax"
 )
 
 const algosFolder = "algos/"
@@ -28,6 +24,11 @@ var algos fs.FS
 // runs far from its checkout. Call it during initialisation. This package does
 // not import that source itself, so that it stays out of users' test binaries.
 func EmbedAlgos(files fs.FS) { algos = files }
+
+var viewpoint string
+
+// SeeFrom makes a folder stand for the working folder in the names of files. Call it before any schedule runs.
+func SeeFrom(folder string) { viewpoint = folder }
 
 // moduleRoot is the module's folder as the compiler recorded it.
 var moduleRoot = sync.OnceValue(func() string {
@@ -41,47 +42,66 @@ func File(compiled string) string {
 	if inside, ok := strings.CutPrefix(compiled, moduleRoot()+algosFolder); ok {
 		return algosFolder + inside
 	}
-	if folder, err := os.Getwd(); err == nil {
-		if inside, err := filepath.Rel(folder, compiled); err == nil && filepath.IsLocal(inside) {
-			return filepath.ToSlash(inside)
-		}
+	folder, _ := os.Getwd() // without one, the name stays whole
+	if inside, err := filepath.Rel(cmp.Or(viewpoint, folder), compiled); err == nil && filepath.IsLocal(inside) {
+		return filepath.ToSlash(inside)
 	}
 	return compiled
 }
 
-// source is one file of the code under test.
-type source struct {
-	name  string
-	lines []string
-}
-
-// readSource returns a file with no lines if it cannot be read: a trace is worth
-// having without them.
-func readSource(compiled string) source {
-	var text []byte
-	if inside, ok := strings.CutPrefix(compiled, moduleRoot()+algosFolder); ok && algos != nil {
-		text, _ = fs.ReadFile(algos, inside)
-	} else if info, err := os.Stat(compiled); err == nil && info.Mode().IsRegular() && info.Size() <= maxSourceBytes {
-		text, _ = os.ReadFile(compiled)
+// source returns the file that a position is in.
+func (r *Recorder) source(p sched.Position) *syntax.File {
+	if r.sources[p.File] != nil {
+		return r.sources[p.File]
 	}
-	return source{File(compiled), strings.Split(string(text), "\n")}
+	if inside, ok := strings.CutPrefix(p.File, moduleRoot()+algosFolder); ok && algos != nil {
+		text, _ := fs.ReadFile(algos, inside) // a trace is worth having without its source
+		r.sources[p.File] = syntax.Parse(string(text))
+	} else {
+		r.sources[p.File] = syntax.Read(p.File)
+	}
+	return r.sources[p.File]
 }
 
-// locate gives an event its position, and the trace that line's text.
+// locate gives an event its position, and the trace the text around that line.
 func (s *story) locate(event *result.Event, position sched.Position) {
-	if position.File == "" {
-		return
+	if position.File != "" {
+		event.File, event.Line = File(position.File), position.Line
+		s.trace.Quote(event.File, s.source(position).Excerpt(position.Line))
 	}
-	file, known := s.sources[position.File]
-	if !known {
-		file = readSource(position.File)
-		s.sources[position.File] = file
+}
+
+// introduce says of each goroutine in the trace where it was started.
+func (s *story) introduce() {
+	for _, e := range s.trace.Events {
+		if origin := s.origins[e.Thread]; origin.File != "" {
+			if s.trace.Started == nil {
+				s.trace.Started = map[int]result.Goroutine{}
+			}
+			s.trace.Started[e.Thread] = result.Goroutine{
+				Function: s.source(origin).Started(origin.Line), Started: &result.Position{File: File(origin.File), Line: origin.Line},
+			}
+		}
 	}
-	event.File, event.Line = file.name, position.Line
-	if position.Line < 1 || position.Line > len(file.lines) {
-		return
+}
+
+// uses says how each operation on a channel, a lock or a group is written.
+var uses = map[sched.Kind]syntax.Use{
+	sched.Send: {Send: true}, sched.Receive: {Receive: true}, sched.Close: {Calls: []string{"close"}},
+	sched.Lock: {Calls: []string{"Lock", "RLock", "Do"}}, sched.TryLock: {Calls: []string{"Try"}}, sched.Unlock: {Calls: []string{"Unlock", "RUnlock"}},
+	sched.Wait: {Calls: []string{"Wait"}}, sched.Signal: {Calls: []string{"Signal", "Broadcast", "Done"}},
+	sched.Load: {Calls: []string{"Load"}}, sched.Store: {Calls: []string{"Store"}}, sched.Swap: {Calls: []string{"Swap"}},
+	sched.Add: {Calls: []string{"Add", "Done", "Go"}}, sched.CAS: {Calls: []string{"CompareAndSwap"}},
+}
+
+var numbered = regexp.MustCompile(`^v\d+\b`)
+
+// asWritten prefers the source's name for what a point works on, if memory offers only a number. A
+// channel has no home in memory, so it always goes by the source.
+func (r *Recorder) asWritten(p *point, inMemory string) string {
+	channel := p.kind == sched.Send || p.kind == sched.Receive || p.kind == sched.Close
+	if p.position.File == "" || !channel && !numbered.MatchString(inMemory) {
+		return inMemory
 	}
-	if line := []rune(strings.TrimSpace(file.lines[position.Line-1])); len(line) > 0 {
-		s.trace.Source[file.name+":"+strconv.Itoa(position.Line)] = string(line[:min(len(line), maxLineRunes)])
-	}
+	return cmp.Or(r.source(p.position).Operand(p.position.Line, uses[p.kind]), inMemory)
 }

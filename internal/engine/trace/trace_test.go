@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 	"testing/fstest"
 	"unsafe"
@@ -56,7 +57,7 @@ func TestStepsAreWordedWithNamesLearntLater(t *testing.T) {
 
 	before, publish := got.Events[5], got.Events[6]
 	assert.Equal(t, "op.publish", publish.Failpoint)
-	assert.Equal(t, `s.top.CompareAndSwap("publish", nil, n)`, got.Source[fmt.Sprint("trace_test.go:", publish.Line)])
+	assert.Equal(t, `s.top.CompareAndSwap("publish", nil, n)`, strings.TrimSpace(got.Source[fmt.Sprint("trace_test.go:", publish.Line)]))
 	assert.Empty(t, got.Pictures[before.Picture-1].Roots[0].To)
 	assert.Equal(t, "n0", got.Pictures[publish.Picture-1].Roots[0].To)
 }
@@ -64,7 +65,7 @@ func TestStepsAreWordedWithNamesLearntLater(t *testing.T) {
 func TestAFailingConstructorIsShown(t *testing.T) {
 	s := new(shared)
 	got := (&stage{construct: func() { s.count.Store("init", 1); panic("no room") }}).play(s)
-	assert.Equal(t, []string{"T0 store v0 = 1", "T0 panic: no room [blame]"}, lines(got))
+	assert.Equal(t, []string{"T0 store s.count = 1", "T0 panic: no room [blame]"}, lines(got))
 }
 
 func TestBuiltInSourceNeedsNoCheckout(t *testing.T) {

@@ -28,7 +28,7 @@ type entry struct {
 	outcome *sched.Outcome
 	text    string
 
-	aba, lap, pinned bool
+	aba, lap, pinned, key bool
 	// folded marks a return that stands for its whole call.
 	folded bool
 }

@@ -53,7 +53,7 @@ func (r *Recorder) target(e *entry) string {
 	case p.kind == sched.Retire || p.kind == sched.Free || p.kind == sched.KeepAlive:
 		return r.object(p.addr)
 	}
-	return r.place(p.addr, value)
+	return r.asWritten(&p.point, r.place(p.addr, value))
 }
 
 // noun words a step to follow "T1's", such as "write of items[0]".
@@ -78,8 +78,11 @@ func (r *Recorder) noun(e *entry) string {
 
 // waiting words what a parked thread waits for.
 func (r *Recorder) waiting(t *sched.Thread) string {
-	place := r.Place(t.Addr)
-	var text string
+	p := &stoppedAt(t).point
+	var text, place string
+	if t.Addr != nil {
+		place = r.asWritten(p, r.Place(t.Addr))
+	}
 	switch t.Kind {
 	case sched.Lock:
 		text = "waits for " + cmp.Or(place, "a lock")
@@ -88,7 +91,7 @@ func (r *Recorder) waiting(t *sched.Thread) string {
 	case sched.Receive:
 		text = "waits to receive from " + cmp.Or(place, "a nil channel")
 	case sched.Select:
-		text = "waits in a select"
+		text = strings.TrimSuffix("waits in a select on "+strings.Join(r.source(p.position).Cases(p.position.Line), ", "), " on ")
 	case sched.Sleep:
 		text = "sleeps"
 	default:

@@ -29,6 +29,8 @@ type Job struct {
 	Origin result.Origin
 	// Replay is a failure to run again in place of a search.
 	Replay *result.Failure
+	// Viewpoint, if set, is the folder from which traces name files.
+	Viewpoint string
 	// Careful runs the first case on one worker, and announces every schedule.
 	Careful bool
 	// Patience is how long one schedule may take.

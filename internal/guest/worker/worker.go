@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"github.com/chaos/chaos/internal/engine/exit"
+	"github.com/chaos/chaos/internal/engine/trace"
 	"github.com/chaos/chaos/internal/guest/process"
 )
 
@@ -65,6 +66,7 @@ func start() *Worker {
 		fmt.Fprintf(os.Stderr, "chaos: %s is set, and there is no job to read: %v\n", Variable, err)
 		os.Exit(int(exit.Inconclusive))
 	}
+	trace.SeeFrom(w.Viewpoint)
 	_ = os.Unsetenv(Variable) // it cannot fail for this name
 	os.Stdin, _ = os.Open(os.DevNull)
 	// A terminal interrupts the parent too, which then lets go.

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"os"
 	"slices"
 	"strings"
 
@@ -173,6 +174,7 @@ func (a *auditor) run(ctx context.Context, replay *result.Failure) (report resul
 		Audit:     &worker.Audit{Subject: a.target.Subject, Plan: a.target.Plan, Spurious: a.spurious()},
 		Overrides: a.Overrides, Origin: a.origin, Replay: replay,
 	}
+	job.Viewpoint, _ = os.Getwd() // without one, files go by the package's folder
 	p := program{binary: a.binary, dir: a.pkg.Dir}
 	if a.Progress != nil {
 		p.progress = func(done, total int) { a.Progress(a.target.Subject, done, total) }

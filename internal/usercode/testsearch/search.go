@@ -16,6 +16,7 @@ import (
 	"github.com/chaos/chaos/internal/engine/harness"
 	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/rng"
+	"github.com/chaos/chaos/internal/engine/syntax"
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
 	"github.com/chaos/chaos/oracle"
 )
@@ -101,7 +102,7 @@ type tally struct {
 func newSearch(ctx context.Context, t Test) *search {
 	s := &search{
 		Test: t, ctx: ctx, worker: &worker{Binary: t.Binary, ctx: ctx},
-		sources: sources{frames: map[wire.Site][]frame{}, files: map[string]*sourceFile{}},
+		sources: sources{frames: map[wire.Site][]frame{}, files: map[string]*syntax.File{}},
 		planner: planner{
 			seed: rng.Mix(t.Seed, rng.Hash(t.Origin.Test)), strategy: t.Settings.Strategy,
 			base: wire.Plan{Lag: int64(*cmp.Or(t.Settings.Lag, new(config.DefaultLag))), MaxCost: maxCost, Hurry: true},

@@ -2,17 +2,13 @@ package testsearch
 
 import (
 	"fmt"
-	"go/ast"
-	"go/parser"
-	"go/token"
-	"go/types"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/chaos/chaos/internal/engine/sched"
+	"github.com/chaos/chaos/internal/engine/syntax"
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
 )
 
@@ -38,13 +34,7 @@ func (f frame) name() string { return sched.FunctionName(f.function) }
 // sources turns sites into frames, and frames into the text and the names that are there.
 type sources struct {
 	frames map[wire.Site][]frame
-	files  map[string]*sourceFile
-}
-
-type sourceFile struct {
-	lines  []string
-	fset   *token.FileSet
-	syntax *ast.File
+	files  map[string]*syntax.File
 }
 
 // learn asks a worker about the sites of an outcome that are not known yet.
@@ -102,24 +92,14 @@ func (s *sources) stack(stack wire.Stack) (frames []frame) {
 	return frames
 }
 
-func (s *sources) file(name string) *sourceFile {
-	if s.files[name] == nil {
-		// A file that cannot be read or parsed only makes the trace plainer.
-		text, _ := os.ReadFile(name)
-		f := &sourceFile{lines: strings.Split(string(text), "\n"), fset: token.NewFileSet()}
-		f.syntax, _ = parser.ParseFile(f.fset, name, string(text), parser.SkipObjectResolution)
-		s.files[name] = f
+func (s *sources) file(f frame) *syntax.File {
+	if s.files[f.file] == nil {
+		s.files[f.file] = syntax.Read(f.file)
 	}
-	return s.files[name]
+	return s.files[f.file]
 }
 
-// text returns the source of a frame's line.
-func (s *sources) text(f frame) string {
-	if lines := s.file(f.file).lines; f.line > 0 && f.line <= len(lines) {
-		return strings.Join(strings.Fields(lines[f.line-1]), " ")
-	}
-	return ""
-}
+func (s *sources) text(f frame) string { return s.file(f).Line(f.line) }
 
 // identity names a line in a way that survives edits elsewhere in its file.
 func (s *sources) identity(f frame) string {
@@ -138,91 +118,10 @@ var methods = map[wire.Op][]string{
 
 // operand returns the expression on a frame's line to which an operation is applied, or "".
 func (s *sources) operand(f frame, op wire.Op) string {
-	return s.find(f, func(n ast.Node) ast.Expr {
-		switch n := n.(type) {
-		case *ast.SendStmt:
-			return only(n.Chan, op == wire.Send || op == wire.Poll || op == wire.Select)
-		case *ast.UnaryExpr:
-			return only(n.X, n.Op == token.ARROW && (op == wire.Receive || op == wire.Poll || op == wire.Select))
-		case *ast.RangeStmt:
-			return only(n.X, op == wire.Receive)
-		case *ast.CallExpr:
-			return operandOfCall(n, methods[op])
-		}
-		return nil
-	})
+	either := op == wire.Poll || op == wire.Select
+	return s.file(f).Operand(f.line, syntax.Use{Send: either || op == wire.Send, Receive: either || op == wire.Receive, Calls: methods[op]})
 }
 
-func only(e ast.Expr, wanted bool) ast.Expr {
-	if wanted {
-		return e
-	}
-	return nil
-}
+func (s *sources) madeAs(f frame) string { return s.file(f).MadeAs(f.line) }
 
-func operandOfCall(call *ast.CallExpr, prefixes []string) ast.Expr {
-	var receiver ast.Expr
-	name := types.ExprString(call.Fun)
-	if selector, ok := call.Fun.(*ast.SelectorExpr); ok {
-		receiver, name = selector.X, selector.Sel.Name
-	}
-	if !slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) }) {
-		return nil
-	}
-	if len(call.Args) > 0 && (receiver == nil || types.ExprString(receiver) == "atomic") {
-		if address, ok := call.Args[0].(*ast.UnaryExpr); ok {
-			return address.X
-		}
-		return call.Args[0]
-	}
-	return receiver
-}
-
-// madeAs returns what the channel that is made on a frame's line is assigned to, or "".
-func (s *sources) madeAs(f frame) string {
-	makes := func(e ast.Expr) bool { return strings.HasPrefix(types.ExprString(e), "make(chan") }
-	return s.find(f, func(n ast.Node) ast.Expr {
-		switch n := n.(type) {
-		case *ast.AssignStmt:
-			return only(n.Lhs[0], len(n.Rhs) == 1 && makes(n.Rhs[0]))
-		case *ast.KeyValueExpr:
-			return only(n.Key, makes(n.Value))
-		}
-		return nil
-	})
-}
-
-// find returns the text of the first expression that pick takes from a node which starts on a frame's line.
-func (s *sources) find(f frame, pick func(ast.Node) ast.Expr) (text string) {
-	file := s.file(f.file)
-	if file.syntax == nil {
-		return ""
-	}
-	ast.Inspect(file.syntax, func(n ast.Node) bool {
-		if n == nil || text != "" || file.fset.Position(n.End()).Line < f.line {
-			return false
-		}
-		line := file.fset.Position(n.Pos()).Line
-		if e := pick(n); line == f.line && e != nil {
-			text = types.ExprString(e)
-		}
-		return line <= f.line
-	})
-	return text
-}
-
-// cases returns the channels of the select statement on a frame's line.
-func (s *sources) cases(f frame) (channels []string) {
-	file := s.file(f.file)
-	s.find(f, func(n ast.Node) ast.Expr {
-		if statement, ok := n.(*ast.SelectStmt); ok && file.fset.Position(n.Pos()).Line == f.line {
-			for _, clause := range statement.Body.List {
-				if name := s.operand(frame{file: f.file, line: file.fset.Position(clause.Pos()).Line}, wire.Select); name != "" {
-					channels = append(channels, name)
-				}
-			}
-		}
-		return nil
-	})
-	return channels
-}
+func (s *sources) cases(f frame) []string { return s.file(f).Cases(f.line) }

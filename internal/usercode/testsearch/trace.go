@@ -305,10 +305,6 @@ func (n *narrator) position(t *result.Trace, f frame) *result.Position {
 	if relative, err := filepath.Rel(n.dir, file); err == nil && filepath.IsLocal(relative) {
 		file = filepath.ToSlash(relative)
 	}
-	const around = 3
-	lines := n.file(f.file).lines
-	for line := max(f.line-around, 1); line <= min(f.line+around, len(lines)); line++ {
-		t.Source[fmt.Sprintf("%s:%d", file, line)] = strings.TrimRight(lines[line-1], "\r")
-	}
+	t.Quote(file, n.file(f).Excerpt(f.line))
 	return &result.Position{File: file, Line: f.line}
 }

@@ -1,0 +1,51 @@
+package syntax
+
+import (
+	"maps"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+)
+
+const sample = `package p
+func (s *S) f() {
+	reply := make(chan int)
+	s.asks <- <-s.feed
+	s.rows[i].mu.Lock()
+	atomic.AddInt32(&s.n, 1)
+	select {
+	case v := <-reply:
+	case s.out <- 1:
+	default: <-s.late
+	}
+	go s.serve(1)
+	go func() {}()
+	close(reply)
+}`
+
+func TestNames(t *testing.T) {
+	f := Parse(sample)
+	assert.Equal(t, "reply", f.MadeAs(3))
+	assert.Equal(t, "s.asks", f.Operand(4, Use{Send: true}))
+	assert.Equal(t, "s.feed", f.Operand(4, Use{Receive: true}))
+	assert.Equal(t, "s.rows[i].mu", f.Operand(5, Use{Calls: []string{"Lock"}}))
+	assert.Empty(t, f.Operand(5, Use{Calls: []string{"Unlock"}}))
+	assert.Equal(t, "s.n", f.Operand(6, Use{Calls: []string{"Add"}}))
+	assert.Equal(t, []string{"reply", "s.out"}, f.Cases(7))
+	assert.Equal(t, "s.serve", f.Started(12))
+	assert.Empty(t, f.Started(13))
+	assert.Equal(t, "reply", f.Operand(14, Use{Calls: []string{"close"}}))
+	assert.Len(t, maps.Collect(f.Excerpt(1)), 1+around)
+	assert.Empty(t, maps.Collect(Read("no such file").Excerpt(1)))
+}
+
+func FuzzNamesAreOneLine(f *testing.F) {
+	f.Add(sample, 7)
+	f.Add("package p\n//line x.go:90\nvar c = <-a(\n)", 3)
+	f.Fuzz(func(t *testing.T, text string, line int) {
+		file := Parse(text)
+		for _, name := range append(file.Cases(line), file.Operand(line, Use{true, true, []string{""}}), file.MadeAs(line), file.Started(line), file.Line(line)) {
+			assert.NotContains(t, name, "\n")
+		}
+	})
+}
