@@ -62,7 +62,7 @@ func (k *Kernel) collect(uint64) bool {
 
 // strikes counts a chance for the plan's fault, and reports whether the seed takes it.
 func (k *Kernel) strikes() bool {
-	if k.Struck || k.phase != testing || k.Plan.FaultSite != 0 && k.Plan.FaultSite != k.last.Place.Site {
+	if k.Struck || k.phase != inTest || k.Plan.FaultSite != 0 && k.Plan.FaultSite != k.last.Place.Site {
 		return false
 	}
 	if site := k.last.Place.Site; k.Plan.Fault != wire.Cancel {

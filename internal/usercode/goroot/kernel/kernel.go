@@ -36,7 +36,7 @@ type phase uint8
 const (
 	// settingUp is the time of init and TestMain.
 	settingUp phase = iota
-	testing
+	inTest
 	// settling is the time that goroutines get after the test has returned.
 	settling
 )
@@ -81,7 +81,7 @@ func (k *Kernel) Boot(host Host) *Goroutine {
 // Begin starts the schedule in k.Plan. Its decisions must be in the order of their keys.
 func (k *Kernel) Begin(decisions []wire.Decision) {
 	k.Summary = wire.Summary{Goroutines: k.Summary.Goroutines}
-	k.phase, k.dice, k.decisions = testing, rng.Source(k.Plan.Seed), decisions
+	k.phase, k.dice, k.decisions = inTest, rng.Source(k.Plan.Seed), decisions
 	k.began, k.busy, k.hurried, k.idled, k.fired, k.read = k.Now, 0, 0, 0, 0, false
 	for _, g := range k.Goroutines {
 		g.random = rng.Source(rng.Mix(k.Plan.Entropy, g.name))

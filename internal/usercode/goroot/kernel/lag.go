@@ -23,7 +23,7 @@ func (k *Kernel) skipped(when int64) bool {
 	return false
 }
 
-func (k *Kernel) mayLag() bool { return k.ready.len() > 0 && k.phase == testing && k.count < maxLags }
+func (k *Kernel) mayLag() bool { return k.ready.len() > 0 && k.phase == inTest && k.count < maxLags }
 
 // drawLag lags up to a timer, or else for any time if the code reads the clock.
 func (k *Kernel) drawLag(wire.Action) (uint64, bool) {
