@@ -1,5 +1,8 @@
 // Package chaos checks concurrent Go code from a test.
 //
+// [Explore] runs an ordinary test function under many schedules, as "chaos explore"
+// does for whole packages.
+//
 // [Check] runs a few threads of calls on a fresh object, one step at a time, under
 // thousands of seeded schedules. The code needs no change: it is instrumented as
 // it is built, so that each atomic operation, lock, channel operation and shared
@@ -49,8 +52,8 @@
 // function is called once more and no other test is. So a stack overflow, os.Exit
 // or a hang is reported with its seed, and parallel tests share no state with a
 // check. The test must reach the same checks each time, and it does not see what
-// the spec's functions write to its variables. Those functions must not call
-// methods of the [testing.T]: they report through their results, or by panicking.
+// the spec's functions write to its variables. If one of those functions
+// fails the [testing.T], the check fails.
 //
 // # Overriding
 //
