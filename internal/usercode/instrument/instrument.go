@@ -48,8 +48,9 @@ type Program struct {
 	// changes holds the rewritten and the added files.
 	changes overlay
 	fset    *token.FileSet
-	// compiled reads the types of the packages that are not instrumented.
-	compiled types.Importer
+	// compiled holds the types of the packages that are not instrumented, and exports the files that they come from.
+	compiled map[string]*types.Package
+	exports  map[string]string
 }
 
 // Load finds, checks and rewrites the packages and their dependencies. Errors in

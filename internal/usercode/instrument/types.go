@@ -1,22 +1,26 @@
 package instrument
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
 	"go/ast"
-	"go/importer"
+	"go/build"
 	"go/parser"
 	"go/token"
 	"go/types"
 	"go/version"
-	"io"
 	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"golang.org/x/tools/go/gcexportdata"
+
+	"github.com/chaos/chaos/internal/engine/exit"
 )
 
 // Types returns the declarations of a package as its author wrote them.
@@ -52,7 +56,7 @@ func (p *Program) check(ctx context.Context, pkg *Package, info *types.Info) err
 	for i, name := range pkg.files() {
 		file, err := parser.ParseFile(p.fset, name, pkg.sources[i], parser.ParseComments|parser.SkipObjectResolution)
 		if err != nil {
-			return p.explain(ctx, err)
+			return cmp.Or(p.compileOriginal(ctx), p.outgrown(pkg), p.explain(ctx, err))
 		}
 		pkg.syntax = append(pkg.syntax, file)
 	}
@@ -66,7 +70,7 @@ func (p *Program) check(ctx context.Context, pkg *Package, info *types.Info) err
 	}
 	config := types.Config{
 		Importer:         imports,
-		GoVersion:        p.GoVersion(pkg),
+		GoVersion:        slices.MinFunc([]string{p.GoVersion(pkg), knownLanguage}, version.Compare),
 		Sizes:            types.SizesFor("gc", p.tool.GOARCH),
 		IgnoreFuncBodies: info == nil,
 		FakeImportC:      true,
@@ -75,7 +79,7 @@ func (p *Program) check(ctx context.Context, pkg *Package, info *types.Info) err
 	checked, err := config.Check(pkg.Path(), p.fset, pkg.syntax, info)
 	// What comes from C has no type here, so only the compiler can judge such a package.
 	if err != nil && len(pkg.CgoFiles) == 0 {
-		if err := p.compileOriginal(ctx); err != nil {
+		if err := cmp.Or(p.compileOriginal(ctx), p.outgrown(pkg)); err != nil {
 			return err
 		}
 	}
@@ -107,14 +111,41 @@ func (p *Program) readCompiled(ctx context.Context, path string) (*types.Package
 		if err != nil {
 			return nil, err
 		}
-		p.compiled = importer.ForCompiler(p.fset, "gc", func(path string) (io.ReadCloser, error) { return os.Open(exports[path]) })
+		p.exports, p.compiled = exports, map[string]*types.Package{}
 	}
-	pkg, err := p.compiled.Import(path)
+	if pkg := p.compiled[path]; pkg != nil && pkg.Complete() {
+		return pkg, nil
+	}
+	pkg, err := p.readExport(path)
 	if err != nil {
 		return nil, fmt.Errorf("reading the types of %s (install chaos again with %s): %w", path, p.tool.GOVERSION, err)
 	}
 	return pkg, nil
 }
+
+// readExport uses a reader that knows later formats than that of the standard library does.
+func (p *Program) readExport(path string) (*types.Package, error) {
+	archive, err := os.ReadFile(p.exports[path])
+	if err != nil {
+		return nil, err
+	}
+	data, err := gcexportdata.NewReader(bytes.NewReader(archive)) //nolint:staticcheck // before Go 1.28, export data comes only in archives
+	if err != nil {
+		return nil, err
+	}
+	return gcexportdata.Read(data, p.fset, p.compiled, path)
+}
+
+// outgrown returns an error if a package may use more of the language than this binary knows.
+func (p *Program) outgrown(pkg *Package) error {
+	if version.Compare(p.GoVersion(pkg), knownLanguage) <= 0 {
+		return nil
+	}
+	return exit.BadInputf("%s uses features of %s, and this chaos was built with %s; install it again with the newer Go",
+		pkg.Path(), p.GoVersion(pkg), knownLanguage)
+}
+
+var knownLanguage = build.Default.ReleaseTags[len(build.Default.ReleaseTags)-1]
 
 // findExports compiles what instrumented packages import and is not instrumented
 // itself, and returns the compiler's files by import path.

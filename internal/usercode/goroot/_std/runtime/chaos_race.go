@@ -110,10 +110,19 @@ func chaosExtent(t *_type) uintptr {
 }
 
 //go:linkname chaosRead internal/race.Read
-func chaosRead(p unsafe.Pointer) { chaosAccess(p, 1, false, chaosCaller(sys.GetCallerPC())) }
+func chaosRead(p unsafe.Pointer) { chaosStated(p, false, sys.GetCallerPC()) }
 
 //go:linkname chaosWrite internal/race.Write
-func chaosWrite(p unsafe.Pointer) { chaosAccess(p, 1, true, chaosCaller(sys.GetCallerPC())) }
+func chaosWrite(p unsafe.Pointer) { chaosStated(p, true, sys.GetCallerPC()) }
+
+// chaosStated checks an access that the library states. It counts even while ordering is disabled, as in a WaitGroup.
+func chaosStated(p unsafe.Pointer, write bool, pc uintptr) {
+	gp := getg()
+	ignoring := gp.raceignore
+	gp.raceignore = 0
+	chaosAccess(p, 1, write, chaosCaller(pc))
+	gp.raceignore = ignoring
+}
 
 //go:linkname chaosReadRange internal/race.ReadRange
 func chaosReadRange(p unsafe.Pointer, size int) { chaosAccess(p, uintptr(size), false, 0) }
