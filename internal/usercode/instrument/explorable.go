@@ -90,31 +90,36 @@ func (e *Explorable) list(ctx context.Context) error {
 			return fmt.Errorf("reading the output of go list: %w", err)
 		}
 		for _, name := range slices.Concat(pkg.TestGoFiles, pkg.XTestGoFiles) {
-			pkg.Tests = append(pkg.Tests, testsIn(filepath.Join(pkg.Dir, name))...)
+			tests, err := testsIn(filepath.Join(pkg.Dir, name))
+			if pkg.Tests = append(pkg.Tests, tests...); err != nil && pkg.Tests == nil && pkg.Error == nil {
+				pkg.Error = &listError{Err: err.Error()}
+			}
 		}
 		e.Packages = append(e.Packages, pkg)
 	}
 	return nil
 }
 
-// testsIn lists the test functions of a file, as far as it can be parsed. The build reports one that cannot.
-func testsIn(path string) (names []string) {
-	file, _ := parser.ParseFile(token.NewFileSet(), path, nil, parser.SkipObjectResolution)
+// testsIn lists the test functions of a file, as far as it can be parsed.
+// One with a wrong signature is listed too, so that the build reports it.
+func testsIn(path string) (names []string, err error) {
+	file, err := parser.ParseFile(token.NewFileSet(), path, nil, parser.SkipObjectResolution)
 	if file == nil {
-		return nil
+		return nil, err
 	}
 	for _, decl := range file.Decls {
 		f, ok := decl.(*ast.FuncDecl)
-		if !ok || f.Recv != nil || f.Type.Params.NumFields() != 1 {
+		if !ok || f.Recv != nil {
 			continue
 		}
 		rest, isTest := strings.CutPrefix(f.Name.Name, "Test")
 		first, _ := utf8.DecodeRuneInString(rest)
-		if isTest && !unicode.IsLower(first) && strings.HasSuffix(types.ExprString(f.Type.Params.List[0].Type), "T") {
+		setsUp := rest == "Main" && f.Type.Params.NumFields() == 1 && strings.HasSuffix(types.ExprString(f.Type.Params.List[0].Type), "M")
+		if isTest && !unicode.IsLower(first) && !setsUp {
 			names = append(names, f.Name.Name)
 		}
 	}
-	return names
+	return names, err
 }
 
 // Build builds a package's tests, and returns the binary, which lies in the cache. An error in the

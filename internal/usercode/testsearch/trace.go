@@ -36,6 +36,9 @@ func (n *narrator) rows() (rows []*row) {
 		before := latest[r.Goroutine]
 		switch inside := r.Flags&wire.Inside != 0; {
 		case r.Kind == wire.Stepped && (r.Stack[0] == 0 || inside && before != nil && before.Stack == r.Stack && before == rows[len(rows)-1]):
+		case r.Kind == wire.Stepped && r.Op == wire.Go && before != nil && before.Op == wire.GroupAdd && before.Stack == r.Stack:
+			// WaitGroup.Go is one line.
+			before.Op = wire.Go
 		case r.Kind == wire.Stepped:
 			overtaken := before != nil && !before.waits && rows[len(rows)-1].Goroutine != r.Goroutine
 			latest[r.Goroutine] = add(r)
@@ -223,7 +226,7 @@ func (n *narrator) event(t *result.Trace, r *row) result.Event {
 	case wire.Complained:
 		e.Type, e.Text = result.ViolationEvent, "fails the test"
 	default:
-		if e.Text = n.stepText(r); r.forGood {
+		if e.Text = n.stepText(r); r.forGood && n.goroutine(r.Goroutine).left != nil {
 			e.Type = result.ParkedEvent
 		}
 		if r.outcome != nil && r.outcome.Stack[0] != 0 && n.at(r.outcome.Stack[0]).file != "" {

@@ -145,7 +145,7 @@ func TestPasses(t *testing.T) {}
 		got[c.Name] = label(c)
 	}
 	assert.Equal(t, map[string]string{
-		"TestOverflows": "safety/crash", "TestExits": "safety/crash", "TestFatal": "safety/crash", "TestDials": "inconclusive/uncontrolled",
+		"TestOverflows": "safety/crash", "TestExits": "safety/crash", "TestFatal": "safety/panic", "TestDials": "inconclusive/uncontrolled",
 		"TestSkips": "inconclusive/skipped", "TestLeavesFile": "inconclusive/nondeterministic", "TestPasses": "pass",
 	}, got)
 }

@@ -99,7 +99,7 @@ func TestMarkersActAsAfterTheirOwnRewriter(t *testing.T) {
 		"go.mod": fmt.Sprintf("module example.com/m\n\ngo 1.26\n\nrequire (\n%s)\n", version), "go.sum": string(sums),
 		"m.go": markedCode, "m_test.go": markedTest,
 	})
-	t.Setenv("GO_FAILPOINTS", `example.com/m/site=5*return("armed")`)
+	t.Setenv("GO_FAILPOINTS", `example.com/m/site=return("armed")`)
 	said := func(run func()) string {
 		path := filepath.Join(t.TempDir(), "said")
 		t.Setenv("SAID", path)
