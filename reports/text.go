@@ -233,7 +233,9 @@ func (p *printer) command(indent int, c *result.Case, f *result.Failure) {
 }
 
 func (p *printer) notes(indent int, notes []string) {
-	for _, note := range notes {
-		p.labelled(yellow, spaces(indent)+"note: ", normal, note)
+	for i, note := range notes {
+		if !slices.Contains(notes[:i], note) {
+			p.labelled(yellow, spaces(indent)+"note: ", normal, note)
+		}
 	}
 }

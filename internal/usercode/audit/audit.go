@@ -112,6 +112,10 @@ func (a *auditor) audit(ctx context.Context) (report result.Case, err error) {
 	if report.Verdict == oracle.Pass && a.Capacity == 0 && found.Size > 1 && found.WaitsForRoom() {
 		report, found = a.runTight(ctx, report, found)
 	}
+	if report.Causes != nil {
+		// They were one failure before the worker sent them, and the report goes by that.
+		report.Failure = report.Causes[0].Failure
+	}
 	a.advise(&report, found)
 	if test != nil {
 		err = a.writeTest(test, found, &report)
