@@ -68,6 +68,12 @@ func (p *printer) goroutine(label string, g result.Goroutine) {
 	if g.Started != nil {
 		about += ", started at " + where(g.Started)
 	}
+	if g.Ended {
+		about += ", has ended"
+	}
+	if len(g.Holds) > 0 {
+		about += ", holds " + strings.Join(g.Holds, " and ")
+	}
 	if g.Waits != "" {
 		about += ", " + g.Waits
 	}

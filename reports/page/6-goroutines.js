@@ -32,8 +32,9 @@ function drawGoroutines(trace) {
   return [
     waits && panel("waits", "Who waits for whom", waits,
       trace.goroutines.some((g) => g.for) && html("p", { class: "faint" }, "A red arrow goes to the goroutine that must act first.")),
-    panel("goroutines", "Goroutines", table(["", "function", "started at", "stack"], trace.goroutines.map((g, i) => [
-      html("b", {}, threadName(trace, i)), html("code", {}, g.function), html("code", {}, positionText(g.started)),
+    panel("goroutines", "Goroutines", table(["", "function", "started at", "holds", "stack"], trace.goroutines.map((g, i) => [
+      html("b", {}, threadName(trace, i)), [html("code", {}, g.function), g.ended && " (ended)"], html("code", {}, positionText(g.started)),
+      (g.holds ?? []).map((lock) => html("div", {}, html("code", {}, lock))),
       (g.stack ?? []).map((frame) => html("div", {}, html("code", {}, `${frame.function} ${positionText(frame)}`)))]))),
   ];
 }

@@ -44,6 +44,9 @@ type Goroutine struct {
 	// Waits reads like "waits to lock s.mu", and For indexes the goroutines that it waits for.
 	Waits string `json:"waits,omitempty"`
 	For   []int  `json:"for,omitempty"`
+	// Holds lists its locks at the end, each like "s.mu since store.go:31".
+	Holds []string `json:"holds,omitempty"`
+	Ended bool     `json:"ended,omitempty"`
 }
 
 // Frame is a call on a stack.

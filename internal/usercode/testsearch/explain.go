@@ -68,7 +68,7 @@ func (n *narrator) symptomatic() string {
 	case result.Deadlock, result.Livelock:
 		return n.standstillStory()
 	case result.GoroutineLeak:
-		return "leaks a goroutine: " + n.waitStory(n.blamed[0])
+		return n.chainStory("leaks a goroutine", n.blamed[0])
 	}
 	if r := n.blamed[0]; r.Flags&wire.Runnable != 0 {
 		return "leaves a goroutine running: " + n.who(r.Goroutine) + ", started at " + n.at(wire.Site(r.Value)).short()
@@ -143,7 +143,7 @@ func span(nanoseconds int64) string {
 	if d >= time.Millisecond {
 		return d.Round(10 * time.Microsecond).String()
 	}
-	return d.Round(time.Microsecond).String()
+	return d.String()
 }
 
 // maxOutputLines is how much of a test's output stands under its trace.

@@ -60,6 +60,10 @@ func (n *narrator) rows() (rows []*row) {
 
 // withBlame puts the finding's own records among the rows. What follows the last of them explains nothing.
 func (n *narrator) withBlame(rows []*row) []*row {
+	// One instance of a bug tells it all. A second shows by an object whose name is taken.
+	n.blamed = slices.DeleteFunc(slices.Clone(n.blamed), func(r wire.Record) bool {
+		return r.Kind == wire.Left && !slices.Contains(n.cast, r.Goroutine) && strings.Contains(n.object(r), "#")
+	})
 	var end *row
 	for _, r := range n.blamed {
 		if r.Kind == wire.Left {
@@ -82,7 +86,8 @@ func (n *narrator) withBlame(rows []*row) []*row {
 		return rows[:slices.Index(rows, end)+1]
 	}
 	for _, r := range rows {
-		r.blame = r.forGood && slices.ContainsFunc(n.blamed, func(left wire.Record) bool { return left.Goroutine == r.Goroutine })
+		r.blame = r.forGood && (slices.ContainsFunc(n.blamed, func(left wire.Record) bool { return left.Goroutine == r.Goroutine }) ||
+			slices.Index(n.cast, r.Goroutine) > 0)
 	}
 	return rows
 }
@@ -122,17 +127,26 @@ func (n *narrator) weigh(rows []*row) {
 	for _, r := range n.blamed {
 		involved[r.Goroutine] = true
 	}
-	overtaken := map[uint32]bool{}
+	overtaken, held := map[uint32]bool{}, n.of(wire.Holds)
 	for _, r := range slices.Backward(rows) {
 		object := r.object()
+		taken := slices.IndexFunc(held, func(lock wire.Record) bool {
+			return lock.Goroutine == r.Goroutine && lock.Address == r.Address && lock.Op == r.Op && core[r.Address]
+		})
 		switch {
 		case r.blame:
 			r.weight = forBlame
+		case taken >= 0:
+			r.weight, held = forBlame, slices.Delete(held, taken, taken+1)
+		case r.Op == wire.Yield && n.Ending != wire.Spinning:
+			continue
 		case r.Kind == wire.Acted || r.Kind == wire.Fired && r.Flags&wire.ByLag != 0:
 			r.weight = forInterference
 			continue
 		case r.Kind == wire.Fired:
-			r.weight = forDependence
+			if len(seen) > 0 {
+				r.weight = forDependence
+			}
 			continue
 		case !involved[r.Goroutine] && !involved[r.child] && (object == 0 || !used[object] || !r.changes()):
 			continue
@@ -212,7 +226,9 @@ func (n *narrator) event(t *result.Trace, r *row) result.Event {
 	f := n.at(r.Stack[0])
 	switch r.Kind {
 	case wire.Fired:
-		e.Type, e.Text = result.FaultEvent, "timer fires after "+span(r.Value)
+		if e.Text = "timer fires after " + span(r.Value); r.Flags&wire.ByLag != 0 {
+			e.Type = result.FaultEvent
+		}
 	case wire.Acted:
 		e.Type, e.Text = result.FaultEvent, actionText(wire.Action(r.Other), r.Value)
 		if e.Thread < 0 {
@@ -254,7 +270,7 @@ func (n *narrator) stepText(r *row) string {
 		return n.state(*left)
 	}
 	if r.Flags&wire.Inside != 0 && r.Op < wire.File {
-		return map[bool]string{true: "call, and wait", false: "call"}[r.waits]
+		return map[bool]string{true: "library call (waits)", false: "library call"}[r.waits]
 	}
 	text := n.fill(cmp.Or(phrases[r.Op].step, "wait"), r.Record)
 	switch o := r.outcome; {

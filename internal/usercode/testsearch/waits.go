@@ -56,9 +56,14 @@ func (n *narrator) standstillStory() string {
 	if len(n.blamed) == 0 {
 		return verdict + " inside the standard library"
 	}
+	return n.chainStory(verdict, n.blamed[max(
+		slices.IndexFunc(n.blamed, func(r wire.Record) bool { return r.Flags&wire.Inside == 0 && n.blockers(r) != nil }),
+		slices.IndexFunc(n.blamed, func(r wire.Record) bool { return r.Flags&wire.Inside == 0 }), 0)])
+}
+
+// chainStory tells of a wait, and of the waits behind it.
+func (n *narrator) chainStory(verdict string, left wire.Record) string {
 	var chain []uint32
-	left := n.blamed[max(slices.IndexFunc(n.blamed, func(r wire.Record) bool { return r.Flags&wire.Inside == 0 && n.blockers(r) != nil }),
-		slices.IndexFunc(n.blamed, func(r wire.Record) bool { return r.Flags&wire.Inside == 0 }), 0)]
 	story := n.waitStory(left)
 	for blockers := n.blockers(left); len(blockers) > 0 && len(chain) < maxChain; blockers = n.blockers(left) {
 		chain = append(chain, left.Goroutine)
@@ -130,6 +135,8 @@ func (n *narrator) fate(id uint32) string {
 	return "has ended"
 }
 
+func (n *narrator) isAboutWaiting() bool { return len(n.blamed) > 0 && n.blamed[0].Kind == wire.Left }
+
 // describe lists the cast, with where each one stands at the end.
 func (n *narrator) describe(t *result.Trace) {
 	const maxFrames = 4
@@ -151,7 +158,12 @@ func (n *narrator) describe(t *result.Trace) {
 				}
 			}
 		}
-		if last != nil && last.Kind == wire.Left {
+		for _, lock := range n.of(wire.Holds) {
+			if lock.Goroutine == id && n.kind != result.DataRace && len(described.Holds) < maxFrames {
+				described.Holds = append(described.Holds, n.fill("$", lock)+" since "+n.at(lock.Stack[0]).short())
+			}
+		}
+		if described.Ended = g.ended && n.isAboutWaiting(); last != nil && last.Kind == wire.Left {
 			described.Waits = n.state(*last)
 			for _, blocker := range n.blockers(*last) {
 				if slices.Contains(n.cast, blocker) {

@@ -18,6 +18,7 @@ import (
 
 	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/rng"
+	"github.com/chaos/chaos/internal/usercode/testsuite"
 	"github.com/chaos/chaos/oracle"
 )
 
@@ -36,7 +37,7 @@ func TestAgreesWithRealGoOnGeneratedPrograms(t *testing.T) {
 	assert.Greater(t, total.outcomes, *programs)
 }
 
-type comparison struct{ programs, racy, sound, outcomes int }
+type comparison struct{ programs, racy, sound, outcomes, rare int }
 
 func (total *comparison) add(t *testing.T, from, to int) {
 	source, texts, sound := preamble, map[string]string{}, map[string]bool{}
@@ -69,8 +70,20 @@ func (total *comparison) add(t *testing.T, from, to int) {
 			assert.Equal(t, oracle.Pass, c.Verdict, "%s\n%s", c.Reason, texts[c.Name])
 		}
 	}
-	reached := linesOf(t, filepath.Join(dir, "chaos"))
-	for outcome := range linesOf(t, filepath.Join(dir, "plain")) {
+	outcomes, reached := linesOf(t, filepath.Join(dir, "plain")), linesOf(t, filepath.Join(dir, "chaos"))
+	var rare []string
+	for outcome := range outcomes {
+		if !reached[outcome] {
+			rare = append(rare, testsuite.Pattern(strings.Fields(outcome)[0]))
+		}
+	}
+	if total.rare += len(rare); rare != nil {
+		// These get a longer search, which a race does not cut short if it is known.
+		r.Run, r.Settings.Schedules, r.Known = strings.Join(rare, "|"), 2500, func(string, string) bool { return true }
+		explore(t, r)
+		reached = linesOf(t, filepath.Join(dir, "chaos"))
+	}
+	for outcome := range outcomes {
 		total.outcomes++
 		assert.True(t, reached[outcome], "chaos never reaches %s%s", outcome, texts[strings.Fields(outcome)[0]])
 	}

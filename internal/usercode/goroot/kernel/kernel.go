@@ -58,9 +58,9 @@ type Kernel struct {
 	dice  rng.Source
 	// last is the goroutine that ran last.
 	last *Goroutine
-	// settlingSince is the step at which the test returned, or a goroutine last ended after that.
-	settlingSince uint32
-	ready         queue
+	// returnedAt is the step at which the test returned. settlingSince is that, or the last end of a goroutine after it.
+	returnedAt, settlingSince uint32
+	ready                     queue
 	clock
 	script
 	ranking

@@ -102,7 +102,10 @@ func (k *Kernel) pick() *Goroutine {
 // dormant reports whether a goroutine is one that the runtime has started to wait for finalizers.
 func dormant(g *Goroutine) bool { return g.steps == 0 && g.Flags&wire.Background != 0 }
 
-func (k *Kernel) overdue() bool { return int(k.Steps-k.ready.oldest.readyAt) > maxWait+4*k.ready.len() }
+func (k *Kernel) overdue() bool {
+	waited := int(k.Steps - k.ready.oldest.readyAt)
+	return waited > maxWait+4*k.ready.len() || k.takingTurns() && waited > 4*k.ready.len()
+}
 
 func (k *Kernel) named(name uint64, otherwise *Goroutine) *Goroutine {
 	for g := k.ready.newest; g != nil; g = g.before {
