@@ -151,7 +151,7 @@ func (b *browser) testFilter(t *testing.T) {
 	b.open(t, exploration())
 	const shown = ".verdicts tr:not([hidden]) button.case"
 	assert.Len(t, b.texts(t, shown), 200)
-	assert.Equal(t, []string{"all 200", "FAIL 2", "pass 197", "skip 1"}, b.texts(t, ".filter button"))
+	assert.Equal(t, []string{"all 200", "FAIL 2", "skip 1", "pass 197"}, b.texts(t, ".filter button"))
 	assert.Equal(t, []string{"broken.go:3:1: undefined: x"}, b.texts(t, ".problem span"))
 
 	require.NoError(t, chromedp.Do(b.ctx, chromedp.Click(chromedp.CSS(".filter input"))))
