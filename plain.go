@@ -15,7 +15,7 @@ import (
 // that a test can import, and then what those import.
 //
 //go:embed go.mod go.sum chaos.go complaint.go explore.go options.go instrumented.go algos faults oracle subject
-//go:embed internal/engine internal/search internal/guest
+//go:embed internal/result internal/engine internal/search internal/guest
 var source embed.FS
 
 func init() { instrument.Runtime = source }

@@ -5,7 +5,7 @@ import (
 	"path"
 	"strings"
 
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // The trace of an ordinary test is a list and not lanes. Its steps are calls and channel

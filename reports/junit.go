@@ -6,7 +6,7 @@ import (
 	"io"
 	"strconv"
 
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 )
 
 type junitTotals struct {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 )
 
 const (

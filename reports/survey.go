@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
 )
 
@@ -101,7 +101,7 @@ func (p *printer) cause(group []sighting) {
 	p.blank()
 	p.headline(&shown, failed, 0)
 	p.story(&shown, shown.Failure)
-	if shown.Failure == group[0].Case.Failure {
+	if shown.Failure == group[0].Failure {
 		p.notes(storyIndent, slices.Concat(shown.Summary, shown.Notes))
 	}
 	if len(group) > 1 {

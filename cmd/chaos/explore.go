@@ -12,7 +12,7 @@ import (
 	"github.com/chaos/chaos/internal/command/session"
 	"github.com/chaos/chaos/internal/command/suggest"
 	"github.com/chaos/chaos/internal/engine/config"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/testsuite"
 )
 

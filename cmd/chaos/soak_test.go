@@ -25,8 +25,8 @@ import (
 
 	"github.com/chaos/chaos/internal/command/soak"
 	"github.com/chaos/chaos/internal/command/store"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/rng"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // soakPlace is a folder in which chaos runs as a process of its own.

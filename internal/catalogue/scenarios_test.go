@@ -9,7 +9,7 @@ import (
 
 	"github.com/chaos/chaos/internal/catalogue"
 	"github.com/chaos/chaos/internal/command/scenario"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/oracle"
 )

@@ -12,7 +12,7 @@ import (
 
 	"github.com/chaos/chaos/internal/command/suggest"
 	"github.com/chaos/chaos/internal/engine/exit"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/search/explore"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/chaos/chaos/internal/command/scenario"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/oracle"
 )

@@ -14,7 +14,7 @@ import (
 	"github.com/chaos/chaos/internal/command/store"
 	"github.com/chaos/chaos/internal/command/textfile"
 	"github.com/chaos/chaos/internal/engine/exit"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
 )
 

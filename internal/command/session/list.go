@@ -14,7 +14,7 @@ import (
 	"github.com/chaos/chaos/internal/catalogue"
 	"github.com/chaos/chaos/internal/command/scenario"
 	"github.com/chaos/chaos/internal/command/suggest"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/oracle"
 )

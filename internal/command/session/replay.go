@@ -8,8 +8,8 @@ import (
 	"github.com/chaos/chaos/internal/command/scenario"
 	"github.com/chaos/chaos/internal/command/store"
 	"github.com/chaos/chaos/internal/engine/exit"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/guest/terms"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/oracle"
 )

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/rng"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
 )
 

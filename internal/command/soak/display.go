@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/chaos/chaos/internal/command/session"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/reports"
 )
 

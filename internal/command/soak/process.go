@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/guest/process"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // remote is the soak's end of one worker.

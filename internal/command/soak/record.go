@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // record takes in what a job found. Anything new reaches the disk before the listener.

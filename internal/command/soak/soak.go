@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/chaos/chaos/internal/engine/exit"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // Options describe a soak. Targets, Seed and Shard must stay the same for it to resume.

@@ -10,7 +10,7 @@ import (
 	"github.com/chaos/chaos/internal/catalogue"
 	"github.com/chaos/chaos/internal/command/native"
 	"github.com/chaos/chaos/internal/engine/config"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/internal/usercode/audit"
 	"github.com/chaos/chaos/oracle"

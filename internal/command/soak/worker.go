@@ -9,8 +9,8 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/guest/process"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // heartbeat is how often a busy worker says that it is getting somewhere.

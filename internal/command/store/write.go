@@ -13,7 +13,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // ResultFile is the name of the result in an output folder.

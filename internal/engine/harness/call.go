@@ -2,9 +2,9 @@ package harness
 
 import (
 	"github.com/chaos/chaos/internal/engine/atom"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/engine/workload"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/subject"
 )

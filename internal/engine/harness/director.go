@@ -1,9 +1,9 @@
 package harness
 
 import (
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/rng"
 	"github.com/chaos/chaos/internal/engine/sched"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // director is the Executor as the scheduler sees it.

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/engine/trace"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // pathWriter lists the steps of a traced schedule.

@@ -3,7 +3,7 @@ package harness
 import (
 	"time"
 
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
 )
 

@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/chaos/chaos/faults"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/engine/workload"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // fault is one thing that can be done to a thread at a failpoint.

@@ -3,7 +3,7 @@ package harness
 import (
 	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/engine/config"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // termUse counts how often a term has been reached, and how often it has acted.

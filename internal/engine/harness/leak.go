@@ -6,8 +6,8 @@ import (
 	"unsafe"
 
 	"github.com/chaos/chaos/internal/engine/memory"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
 )
 

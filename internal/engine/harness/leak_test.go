@@ -4,8 +4,8 @@ import (
 	"testing"
 
 	"github.com/chaos/chaos/faults"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/subject"
 )

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/chaos/chaos/faults"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
 )
 

@@ -1,10 +1,10 @@
 package harness
 
 import (
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/rng"
 	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/engine/workload"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/subject"
 )

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/chaos/chaos/faults"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // The actions that the engine has besides those of package faults.

@@ -3,9 +3,9 @@ package harness
 import (
 	"math/bits"
 
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/engine/trace"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // Tally sums up schedules. Merged in the order of the schedules, tallies give

@@ -17,8 +17,8 @@ import (
 
 	"github.com/chaos/chaos/faults/atomic"
 	"github.com/chaos/chaos/internal/engine/memory"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
+	"github.com/chaos/chaos/internal/result"
 )
 
 func atlasOf(root any) *memory.Atlas {

@@ -9,9 +9,9 @@ import (
 	"strings"
 
 	"github.com/chaos/chaos/internal/engine/memory"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/engine/workload"
+	"github.com/chaos/chaos/internal/result"
 )
 
 const (

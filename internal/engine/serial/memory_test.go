@@ -7,8 +7,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/workload"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/subject"
 )

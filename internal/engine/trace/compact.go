@@ -3,7 +3,7 @@ package trace
 import (
 	"slices"
 
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // maxCalls is how many calls Compact keeps merely because they are in conflict.

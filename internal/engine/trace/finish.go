@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // maxShown is how many entries a trace shows from the start, and from the end.

@@ -7,9 +7,9 @@ import (
 	"unsafe"
 
 	"github.com/chaos/chaos/internal/engine/memory"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/engine/syntax"
+	"github.com/chaos/chaos/internal/result"
 )
 
 const (

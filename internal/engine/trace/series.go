@@ -3,8 +3,8 @@ package trace
 import (
 	"slices"
 
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // maxSamples limits the samples of a series.

@@ -10,9 +10,9 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/engine/syntax"
+	"github.com/chaos/chaos/internal/result"
 )
 
 const algosFolder = "algos/"

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/engine/trace"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // stage runs one scripted schedule under a recorder.

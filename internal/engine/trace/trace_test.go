@@ -16,9 +16,9 @@ import (
 	"github.com/chaos/chaos/faults/atomic"
 	"github.com/chaos/chaos/faults/heap"
 	"github.com/chaos/chaos/faults/sync"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/engine/trace"
+	"github.com/chaos/chaos/internal/result"
 )
 
 type node struct{ next atomic.Pointer[node] }

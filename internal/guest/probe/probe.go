@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/chaos/chaos/internal/engine/exit"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/workload"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/subject"
 )

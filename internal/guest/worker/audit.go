@@ -9,9 +9,9 @@ import (
 
 	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/exit"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/workload"
 	"github.com/chaos/chaos/internal/guest/probe"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/subject"

@@ -6,9 +6,9 @@ import (
 	"strings"
 
 	"github.com/chaos/chaos/internal/engine/harness"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/workload"
 	"github.com/chaos/chaos/internal/guest/probe"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/oracle"
 )

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/rng"
 	"github.com/chaos/chaos/internal/engine/serial"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/subject"

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/chaos/chaos/internal/engine/config"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/guest/probe"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/search/explore"
 )
 

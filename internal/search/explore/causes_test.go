@@ -8,7 +8,7 @@ import (
 
 	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/engine/config"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/subject"

@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/harness"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/workload"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // discoverySchedules is the length of the search for a subject's failpoints.

@@ -11,9 +11,9 @@ import (
 	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/harness"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/rng"
 	"github.com/chaos/chaos/internal/engine/workload"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/subject"
 )

@@ -8,8 +8,8 @@ import (
 	"github.com/stretchr/testify/assert"
 
 	"github.com/chaos/chaos/internal/engine/config"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/subject"
 )

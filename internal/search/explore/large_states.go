@@ -4,9 +4,9 @@ import (
 	"fmt"
 
 	"github.com/chaos/chaos/internal/engine/config"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/rng"
 	"github.com/chaos/chaos/internal/engine/workload"
+	"github.com/chaos/chaos/internal/result"
 )
 
 const (

@@ -8,9 +8,9 @@ import (
 
 	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/engine/config"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/engine/workload"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/internal/search/strategy"
 	"github.com/chaos/chaos/oracle"

@@ -6,7 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/chaos/chaos/internal/engine/harness"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // chunkCalls is about how many calls a worker makes between two visits to the queue.

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/chaos/chaos/internal/engine/harness"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/workload"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // pairedCalls is the longest program in which every pair of calls is tried for removal.

@@ -3,7 +3,7 @@ package explore
 import (
 	"slices"
 
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // joinedRuns is how many runs of a schedule are considered for joining.

@@ -3,8 +3,8 @@ package strategy
 import (
 	"slices"
 
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
+	"github.com/chaos/chaos/internal/result"
 )
 
 // Script follows recorded turns and choices, and then hands over to Tail.

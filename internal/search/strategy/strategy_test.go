@@ -11,8 +11,8 @@ import (
 
 	"github.com/chaos/chaos/internal/engine/atom"
 	"github.com/chaos/chaos/internal/engine/config"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/sched"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/search/strategy"
 )
 

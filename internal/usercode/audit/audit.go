@@ -13,10 +13,10 @@ import (
 
 	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/exit"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/guest/probe"
 	"github.com/chaos/chaos/internal/guest/terms"
 	"github.com/chaos/chaos/internal/guest/worker"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/audit/infer"
 	"github.com/chaos/chaos/oracle"
 )

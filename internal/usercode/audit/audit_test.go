@@ -8,7 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	_ "github.com/chaos/chaos"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/audit"
 	"github.com/chaos/chaos/oracle"
 )

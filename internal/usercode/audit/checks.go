@@ -10,9 +10,9 @@ import (
 	"sync"
 
 	"github.com/chaos/chaos/internal/command/store"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/guest/relay"
 	"github.com/chaos/chaos/internal/guest/worker"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/instrument"
 	"github.com/chaos/chaos/internal/usercode/testsuite"
 	"github.com/chaos/chaos/oracle"

@@ -7,10 +7,10 @@ import (
 	"path"
 	"strings"
 
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/rng"
 	"github.com/chaos/chaos/internal/guest/process"
 	"github.com/chaos/chaos/internal/guest/worker"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/instrument"
 	"github.com/chaos/chaos/oracle"
 )

@@ -7,10 +7,10 @@ import (
 
 	"github.com/chaos/chaos/internal/command/suggest"
 	"github.com/chaos/chaos/internal/engine/exit"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/guest/probe"
 	"github.com/chaos/chaos/internal/guest/process"
 	"github.com/chaos/chaos/internal/guest/worker"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/instrument"
 )
 

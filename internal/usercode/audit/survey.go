@@ -11,7 +11,7 @@ import (
 	"strings"
 
 	"github.com/chaos/chaos/internal/engine/exit"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/audit/infer"
 	"github.com/chaos/chaos/internal/usercode/instrument"
 )

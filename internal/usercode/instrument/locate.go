@@ -29,7 +29,7 @@ func Locate(from string, names []string) (dir string, patterns []string, err err
 		case !info.IsDir():
 			folder = filepath.Dir(folder)
 		}
-		if root := moduleRoot(folder); i == 0 && (root != moduleRoot(from) || root == "" && len(names) == 1) && !(all && folder == from) {
+		if root := moduleRoot(folder); i == 0 && (root != moduleRoot(from) || root == "" && len(names) == 1) && (!all || folder != from) {
 			dir = folder
 		}
 		if patterns[i], err = filepath.Rel(dir, folder); err != nil {

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/guest/process"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
 )
 

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/guest/process"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
 )
 
@@ -129,7 +129,7 @@ func (j judgement) ofTest(f finding) []finding {
 	switch {
 	case !j.disturbed():
 		return []finding{f}
-	case j.Struck || j.Summary.Overlong:
+	case j.Struck || j.Overran:
 		return nil
 	}
 	return []finding{{kind: result.Timing, symptom: f.kind, cause: string(result.Timing), blamed: f.blamed}}

@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
 )
 
@@ -100,7 +100,7 @@ func (s *search) replay(saved *result.Failure, report *result.Case) (*outcome, e
 	found := j.findings()
 	at := slices.IndexFunc(found, func(f finding) bool { return f.cause == saved.Cause || slices.Contains(f.also, saved.Cause) })
 	if at < 0 {
-		at = slices.IndexFunc(found, func(f finding) bool { return result.Violates(f.kind.Verdict()) && !(o.Hurried && dependsOnTime(f)) })
+		at = slices.IndexFunc(found, func(f finding) bool { return result.Violates(f.kind.Verdict()) && (!o.Hurried || !dependsOnTime(f)) })
 	}
 	if err != nil || at < 0 {
 		return o, err

@@ -14,9 +14,9 @@ import (
 
 	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/harness"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/engine/rng"
 	"github.com/chaos/chaos/internal/engine/syntax"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
 	"github.com/chaos/chaos/oracle"
 )

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
 )
 
@@ -140,8 +140,7 @@ func (n *narrator) isAboutWaiting() bool { return len(n.blamed) > 0 && n.blamed[
 // describe lists the cast, with where each one stands at the end.
 func (n *narrator) describe(t *result.Trace) {
 	const maxFrames = 4
-	for number := 0; number < len(n.cast); number++ {
-		id := n.cast[number]
+	for _, id := range n.cast {
 		g := n.goroutine(id)
 		described := result.Goroutine{Function: n.function(id)}
 		if origin := n.at(wire.Site(g.started.Value)); origin.name() != "TestMain" || g.started.Flags&wire.Tester == 0 {

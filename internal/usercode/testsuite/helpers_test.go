@@ -11,7 +11,7 @@ import (
 
 	_ "github.com/chaos/chaos" // it carries the runtime
 	"github.com/chaos/chaos/internal/engine/config"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/testsuite"
 )
 

@@ -9,9 +9,9 @@ import (
 
 	"github.com/chaos/chaos/internal/command/suggest"
 	"github.com/chaos/chaos/internal/engine/exit"
-	"github.com/chaos/chaos/internal/engine/result"
 	"github.com/chaos/chaos/internal/guest/process"
 	"github.com/chaos/chaos/internal/guest/relay"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
 	"github.com/chaos/chaos/internal/usercode/instrument"
 	"github.com/chaos/chaos/internal/usercode/testsearch"
@@ -197,8 +197,8 @@ func (s *Suite) aim(test *testsearch.Test, pkg *instrument.TestPackage, own Sele
 	args := []string{"-test.run=" + own.Run, "-test.skip=" + own.Skip, fmt.Sprint("-test.short=", own.Short)}
 	env := []string{relay.ExploredVariable + "=1", "GOTRACEBACK=single"}
 	binary := *test.Binary
-	if binary.Args, binary.Env = append(args, "-test.v"), env; pkg.Standard {
-		binary.Env = append(env, wire.SubjectVariable+"="+pkg.ImportPath+"/")
+	if binary.Args, binary.Env = slices.Concat(args, []string{"-test.v"}), env; pkg.Standard {
+		binary.Env = slices.Concat(env, []string{wire.SubjectVariable + "=" + pkg.ImportPath + "/"})
 	}
 	test.Binary, test.Origin.Flags = &binary, own.flags()
 	test.PassesPlainly = func(ctx context.Context) bool { return s.Passes(ctx, pkg, env, args) }

@@ -9,7 +9,7 @@ import (
 
 	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/exit"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/search/explore"
 	"github.com/chaos/chaos/internal/usercode/instrument"
 	"github.com/chaos/chaos/internal/usercode/testsearch"

@@ -15,7 +15,7 @@ import (
 	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/exit"
-	"github.com/chaos/chaos/internal/engine/result"
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/testsearch"
 	"github.com/chaos/chaos/oracle"
 )

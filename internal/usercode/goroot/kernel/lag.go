@@ -93,6 +93,6 @@ func (k *Kernel) lag(length uint64) bool {
 
 func (k *Kernel) expire(length uint64) bool {
 	possible := k.lag(length)
-	k.Overlong = k.Overlong || possible && k.Lagged > k.Plan.Lag
+	k.Overran = k.Overran || possible && k.Lagged > k.Plan.Lag
 	return possible
 }

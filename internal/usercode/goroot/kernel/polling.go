@@ -43,7 +43,7 @@ func inert(op wire.Op) bool {
 
 // Suspects reports whether the goroutine, which is stopping, should pass a hash of its stack to Lap.
 func (k *Kernel) Suspects(g *Goroutine) bool {
-	if g.lap.version != k.version {
+	if g.version != k.version {
 		g.lap = lap{version: k.version}
 	}
 	g.quiet++
@@ -61,7 +61,7 @@ func (g *Goroutine) Lap(stack uint64) {
 
 func (k *Kernel) allPolling() bool {
 	for g := k.ready.newest; g != nil; g = g.before {
-		if !g.polls || g.lap.version != k.version {
+		if !g.polls || g.version != k.version {
 			return false
 		}
 	}

@@ -46,8 +46,8 @@ type Summary struct {
 	Chose bool
 	// Hurried says that Plan.Hurry made a difference to a timer or to a reading of the clock.
 	Hurried bool
-	// Overlong says that a timeout expired beyond Plan.Lag, and Expired that lag expired a timer of a test file.
-	Overlong, Expired bool
+	// Overran says that a timeout expired beyond Plan.Lag, and Expired that lag expired a timer of a test file.
+	Overran, Expired bool
 	// Struck says that a fault was injected.
 	Struck bool
 	// Files says that the schedule used the file system.
