@@ -6,7 +6,7 @@ import (
 )
 
 // lineBudget is how many lines of text a trace may take. The HTML report shows all that is stored.
-const lineBudget = 28
+const lineBudget = 30
 
 // The reasons to keep a row, in rising order.
 const (
@@ -59,17 +59,17 @@ func linesOf(rows []row) (lines int) {
 	return lines
 }
 
-// without puts one row in the place of each stretch that is dropped, if that is longer than two lines.
+// without puts one row in the place of each stretch that is dropped. A single row may as well stay.
 func without(rows []row, dropped []bool) (kept []row) {
 	for i := 0; i < len(rows); {
 		n := 0
 		for i+n < len(rows) && dropped[i+n] {
 			n++
 		}
-		if n == 0 {
+		if n == 0 || n == 1 && linesOf(rows[i:i+1]) == 1 {
 			kept, n = append(kept, rows[i]), 1
-		} else if stretch := rows[i : i+n]; len(stretch) > 2 || !stretch[0].nested {
-			kept = append(kept, ellipsis(stretch))
+		} else {
+			kept = append(kept, ellipsis(rows[i:i+n]))
 		}
 		i += n
 	}

@@ -101,7 +101,7 @@ func (p *printer) cause(group []sighting) {
 	p.blank()
 	p.headline(&shown, failed, 0)
 	p.story(&shown, shown.Failure)
-	if shown.Failure == group[0].Failure {
+	if group[0].failure.Cause == group[0].Failure.Cause {
 		p.notes(storyIndent, slices.Concat(shown.Summary, shown.Notes))
 	}
 	if len(group) > 1 {
