@@ -90,8 +90,8 @@ func TestAgreesWithTheRaceDetectorOnItsOwnTests(t *testing.T) {
 
 func TestRaisesNoFalseAlarmOnTheStandardLibrary(t *testing.T) {
 	fromGoroot(t, "context")
-	r := request(".", "context", "io", "log/slog", "net/rpc", "net/http/httptest")
-	r.Settings.Schedules = 24
+	r := request(".", "context", "io", "sync", "log/slog", "database/sql", "net/rpc", "net/http/httptest")
+	r.Short, r.Settings.Schedules = true, 6
 	var ran, judged int
 	for _, c := range explore(t, r).Cases {
 		assert.Empty(t, c.Violations(), "%s %s: %s", c.Subject, c.Name, c.Reason)

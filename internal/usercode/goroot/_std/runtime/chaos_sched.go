@@ -175,6 +175,9 @@ func chaosStop(self *kernel.Goroutine, op wire.Op, object unsafe.Pointer, at ker
 	}
 }
 
+// ChaosPinned reports whether the goroutine holds its processor, so that no collection can empty a pool.
+func ChaosPinned() bool { return getg().m.locks != 0 }
+
 //go:nosplit
 func chaosOnStack(gp *g, p unsafe.Pointer) bool {
 	return uintptr(p)-gp.stack.lo < gp.stack.hi-gp.stack.lo
