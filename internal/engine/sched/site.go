@@ -114,6 +114,9 @@ func innermost() runtime.Frame {
 }
 
 func underTest(frame runtime.Frame) bool {
+	if strings.HasPrefix(frame.Function, strings.TrimSuffix(module, "/")+".") {
+		return strings.HasSuffix(frame.File, "_test.go")
+	}
 	if inside, ours := strings.CutPrefix(frame.Function, module); ours {
 		return strings.HasSuffix(frame.File, "_test.go") || strings.Contains(inside, "/testdata/") ||
 			!strings.HasPrefix(inside, "internal/") && !strings.HasPrefix(inside, "faults")

@@ -126,7 +126,7 @@ func testsIn(path string) (names []string, err error) {
 // user's code is marked as bad input.
 func (e *Explorable) Build(ctx context.Context, pkg *TestPackage) (string, error) {
 	if pkg.Error != nil {
-		return "", pkg.Error.asInput()
+		return "", e.program.tool.advised(pkg.Error.asInput())
 	}
 	p, err := e.programFor(ctx, pkg)
 	if err != nil {
@@ -139,7 +139,7 @@ func (e *Explorable) Build(ctx context.Context, pkg *TestPackage) (string, error
 		return binary, err
 	}
 	_, plain := p.run(ctx, p.space.overlay, "test", "-c", "-vet=off", "-o", os.DevNull, pkg.ImportPath)
-	return "", cmp.Or(blameInput(plain), fmt.Errorf("the tests build, but not on chaos's runtime for %s: %w", p.tool.GOVERSION, err))
+	return "", cmp.Or(p.tool.advised(blameInput(plain)), fmt.Errorf("the tests build, but not on chaos's runtime for %s: %w", p.tool.GOVERSION, err))
 }
 
 // programFor lists a package's dependencies only if it may use chaos or markers, since that takes

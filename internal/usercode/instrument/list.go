@@ -121,7 +121,7 @@ func (p *Program) reach(pkg *Package) error {
 	case pkg.instrumented || pkg.carried():
 		return nil
 	case pkg.Error != nil:
-		return pkg.Error.asInput()
+		return p.tool.advised(pkg.Error.asInput())
 	case pkg.Standard || pkg.Module != nil && slices.Contains(untouched, pkg.Module.Path):
 		return nil
 	}
@@ -165,7 +165,7 @@ func (p *Program) listFlags() ([]string, error) {
 // moduleEdits gives a folder in no module a go.mod, and takes chaos out of the others.
 func (p *Program) moduleEdits() overlay {
 	edits := overlay{}
-	if p.tool.GOMOD == os.DevNull && p.tool.GOWORK == "" {
+	if p.tool.loose() {
 		edits.add(filepath.Join(p.tool.dir, "go.mod"), moduleFile(looseName(p.tool.dir), p.tool.version()))
 	}
 	for _, path := range p.tool.moduleFiles() {
@@ -177,6 +177,16 @@ func (p *Program) moduleEdits() overlay {
 }
 
 var notInPath = regexp.MustCompile(`[^A-Za-z0-9]+`)
+
+func (t *toolchain) loose() bool { return t.GOMOD == os.DevNull && t.GOWORK == "" }
+
+// advised corrects the go command's advice for a folder in no module, since it sees the go.mod that is made up.
+func (t *toolchain) advised(err error) error {
+	if err == nil || !t.loose() || !strings.Contains(err.Error(), "\tgo get ") {
+		return err
+	}
+	return exit.BadInputf("%s", strings.Replace(err.Error(), "\tgo get ", "\tgo mod init NAME\n\tgo get ", 1))
+}
 
 // looseName names the module that is made up for a folder which is in none.
 func looseName(dir string) string {

@@ -68,9 +68,14 @@ func (p *Program) check(ctx context.Context, pkg *Package, info *types.Info) err
 		}
 		imports[imported.Path()] = checked
 	}
+	language := slices.MinFunc([]string{p.GoVersion(pkg), knownLanguage}, version.Compare)
+	// A check is generic. The rewritten files may be so under any go line.
+	if slices.Contains(pkg.Imports, Module) {
+		language = slices.MaxFunc([]string{language, "go1.18"}, version.Compare)
+	}
 	config := types.Config{
 		Importer:         imports,
-		GoVersion:        slices.MinFunc([]string{p.GoVersion(pkg), knownLanguage}, version.Compare),
+		GoVersion:        language,
 		Sizes:            types.SizesFor("gc", p.tool.GOARCH),
 		IgnoreFuncBodies: info == nil,
 		FakeImportC:      true,

@@ -151,7 +151,8 @@ func (j judgement) stop() []finding {
 		kind = result.Crash
 	}
 	switch inTest := stopped.Flags&wire.InTest != 0 || stopped.Stack[0] == 0; {
-	case stopped.Flags&wire.Late != 0 && (inTest || strings.Contains(j.message, " in goroutine after ")):
+	// While other tests run, package testing takes a late line of log in its stride.
+	case strings.HasPrefix(j.message, "Log in goroutine after "), stopped.Flags&wire.Late != 0 && (inTest || strings.Contains(j.message, " in goroutine after ")):
 		return nil
 	case inTest || j.Expired || j.Aborted:
 		return j.ofTest(j.found(kind, stopped))

@@ -20,6 +20,9 @@ type frame struct {
 
 func (f frame) inTest() bool { return strings.HasSuffix(f.file, "_test.go") }
 
+// inDependency reports whether the file is in the module cache, whose folders carry versions.
+func (f frame) inDependency() bool { return strings.Contains(f.file, "@v") }
+
 // short is the position for a sentence.
 func (f frame) short() string {
 	if f.file == "" {
@@ -84,7 +87,7 @@ func (s *sources) stack(stack wire.Stack) (frames []frame) {
 	for _, site := range stack {
 		for _, f := range s.frames[site] {
 			wrapper := strings.Contains(f.function, ".gowrap") || strings.Contains(f.function, ".deferwrap")
-			if !slices.Contains(frames, f) && (!wrapper || frames == nil) {
+			if !slices.Contains(frames, f) && !strings.HasSuffix(f.function, "/chaos.Explore") && (!wrapper || frames == nil) {
 				frames = append(frames, f)
 			}
 		}

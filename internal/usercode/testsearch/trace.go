@@ -144,7 +144,7 @@ func (n *narrator) weigh(rows []*row) {
 			r.weight = forInterference
 			continue
 		case r.Kind == wire.Fired:
-			if len(seen) > 0 {
+			if len(seen) > 0 && !n.at(r.Stack[0]).inDependency() {
 				r.weight = forDependence
 			}
 			continue
@@ -224,6 +224,10 @@ func (n *narrator) event(t *result.Trace, r *row) result.Event {
 		e.Thread = n.number(r.Goroutine)
 	}
 	f := n.at(r.Stack[0])
+	// What happens inside a dependency stands at the user's call, unless it is the finding itself.
+	if own := slices.DeleteFunc(n.stack(r.Stack), frame.inDependency); !r.blame && len(own) > 0 {
+		f = own[0]
+	}
 	switch r.Kind {
 	case wire.Fired:
 		if e.Text = "timer fires after " + span(r.Value); r.Flags&wire.ByLag != 0 {
@@ -245,7 +249,7 @@ func (n *narrator) event(t *result.Trace, r *row) result.Event {
 		if e.Text = n.stepText(r); r.forGood && n.goroutine(r.Goroutine).left != nil {
 			e.Type = result.ParkedEvent
 		}
-		if r.outcome != nil && r.outcome.Stack[0] != 0 && n.at(r.outcome.Stack[0]).file != "" {
+		if r.outcome != nil && r.outcome.Stack[0] != 0 && n.at(r.outcome.Stack[0]).file == f.file {
 			f = n.at(r.outcome.Stack[0])
 		}
 	}

@@ -143,7 +143,7 @@ func (n *narrator) describe(t *result.Trace) {
 	for _, id := range n.cast {
 		g := n.goroutine(id)
 		described := result.Goroutine{Function: n.function(id)}
-		if origin := n.at(wire.Site(g.started.Value)); origin.name() != "TestMain" || g.started.Flags&wire.Tester == 0 {
+		if origin := n.at(wire.Site(g.started.Value)); origin.name() != "TestMain" && !origin.inDependency() || g.started.Flags&wire.Tester == 0 {
 			described.Started = n.position(t, origin)
 		}
 		last := g.left
