@@ -4,6 +4,7 @@ package testsuite_test
 
 import (
 	"cmp"
+	"go/build"
 	"os"
 	"path"
 	"path/filepath"
@@ -42,6 +43,10 @@ func TestVerdictsOfTheSamples(t *testing.T) {
 	folders, err := filepath.Glob(testdata + "/[ts]*/*")
 	require.NoError(t, err)
 	require.Greater(t, len(folders), 20)
+	// Go 1.27 has dropped the old timers, whatever the go line.
+	if slices.Contains(build.Default.ReleaseTags, "go1.27") {
+		wanted["oldtimer"] = "pass"
+	}
 	for _, folder := range folders {
 		t.Run(filepath.Base(folder), func(t *testing.T) {
 			r := request(folder, ".")
