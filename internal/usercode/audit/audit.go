@@ -4,14 +4,12 @@
 package audit
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"os"
 	"slices"
 	"strings"
 
-	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/exit"
 	"github.com/chaos/chaos/internal/guest/probe"
 	"github.com/chaos/chaos/internal/guest/terms"
@@ -50,7 +48,7 @@ type auditor struct {
 // Run audits the concurrent types of some packages. What is wrong with one package or
 // type is among the result's problems. It is an error only if nothing is left to audit.
 func Run(ctx context.Context, r Request) (*result.Result, error) {
-	s := &survey{Request: r, Result: &result.Result{Survey: true, Seed: r.seed(), Cases: []result.Case{}}}
+	s := &survey{Request: r, Result: &result.Result{Survey: true, Seed: r.SeedOrDefault(), Cases: []result.Case{}}}
 	auditors, err := s.find(ctx)
 	if err != nil {
 		return nil, err
@@ -74,8 +72,6 @@ func Run(ctx context.Context, r Request) (*result.Result, error) {
 	}
 	return s.Result, nil
 }
-
-func (r Request) seed() uint64 { return *cmp.Or(r.Seed, new(uint64(config.DefaultSeed))) }
 
 func (s *survey) noteUnusedTerms(auditors []*auditor) {
 	var subjects []string
@@ -183,7 +179,7 @@ func (a *auditor) run(ctx context.Context, replay *result.Failure) (report resul
 	if a.Progress != nil {
 		p.progress = func(done, total int) { a.Progress(a.target.Subject, done, total) }
 	}
-	l, err := p.supervise(ctx, job, &worker.Begin{Case: a.skeleton(), Seed: a.seed(), Settings: a.Settings, Workers: 1})
+	l, err := p.supervise(ctx, job, &worker.Begin{Case: a.skeleton(), Seed: a.SeedOrDefault(), Settings: a.Settings, Workers: 1})
 	if a.shared && ctx.Err() == nil && (err != nil || l.finding == nil) {
 		// Another package's initialisation may be to blame.
 		if err := buildTogether(ctx, []*auditor{a}); err != nil {
