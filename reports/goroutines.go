@@ -3,7 +3,9 @@ package reports
 import (
 	"fmt"
 	"path"
+	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/chaos/chaos/internal/result"
 )
@@ -14,6 +16,8 @@ import (
 const (
 	// widestPosition is the most room that the positions get in common. A longer one pushes its own row aside.
 	widestPosition = 40
+	// widestText is the same for the steps.
+	widestText = 48
 	// leastSource is the room below which a line of source is left out.
 	leastSource = 16
 )
@@ -29,60 +33,99 @@ func where(p *result.Position) string {
 	return plain(fmt.Sprintf("%s:%d", p.File, p.Line))
 }
 
-func (p *printer) goroutineTrace(t *result.Trace) {
-	var labels, positions, texts int
+func (p *printer) goroutineTrace(f *result.Failure) {
+	t := f.Trace
 	rows := make([]row, len(t.Events))
 	for i, e := range t.Events {
-		if rows[i] = eventRow(t, e); e.File != "" {
-			positions, texts = max(positions, min(width(rows[i].where), widestPosition)), max(texts, min(width(plain(rows[i].text)), widestPosition))
+		rows[i] = eventRow(t, e)
+		rows[i].source = strings.Join(strings.Fields(t.Source[fmt.Sprintf("%s:%d", e.File, e.Line)]), " ")
+		// Their weights rank these rows, and nothing else.
+		rows[i].vital, rows[i].first = !rows[i].gap, 0
+	}
+	rows = fit(withoutRepeats(rows), p.traceLines, unmarked)
+	var labels, positions, texts int
+	for _, r := range rows {
+		if r.where != "" {
+			positions, texts = max(positions, min(width(r.where), widestPosition)), max(texts, min(width(plain(r.text)), widestText))
 		}
 	}
 	for _, label := range t.Threads {
 		labels = max(labels, width(plain(label)))
 	}
-	for i, r := range rows {
+	said := append([]string{f.Reason}, f.Details...)
+	for _, r := range rows {
 		label := ""
 		if r.thread >= 0 && r.thread < len(t.Threads) {
 			label = plain(t.Threads[r.thread])
 		}
+		said = append(said, label, r.text)
 		lead := spaces(storyIndent) + padRight(label, labels) + "  " + padRight(r.where, positions) + "  "
-		text := padRight(clip(plain(r.text), max(columns-width(lead), leastSource)), texts)
-		source := strings.Join(strings.Fields(t.Source[fmt.Sprintf("%s:%d", t.Events[i].File, t.Events[i].Line)]), " ")
+		text, source := padRight(clip(plain(r.text), max(columns-width(lead), leastSource)), texts), ""
 		if room := columns - width(lead+text) - 2; room >= leastSource {
-			source = "  " + clip(plain(source), room)
-		} else {
-			source = ""
+			source = "  " + clip(plain(r.source), room)
 		}
 		p.line(lead + p.paint(r.style, text) + p.paint(faint, source))
 	}
 	p.blank()
-	for i, g := range t.Goroutines[:min(len(t.Goroutines), len(t.Threads))] {
-		p.goroutine(padRight(plain(t.Threads[i]), labels), g)
-	}
+	p.cast(t, strings.FieldsFunc(strings.Join(said, " "), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }))
 	p.blank()
 }
 
-// goroutine says what one is, and with what stack it waits, races or panics.
-func (p *printer) goroutine(label string, g result.Goroutine) {
-	about := g.Function
+// unmarked leaves the dropped rows out. Such a trace is a selection in any case.
+func unmarked(rows []row, dropped []bool) (kept []row) {
+	for i, r := range rows {
+		if !dropped[i] {
+			kept = append(kept, r)
+		}
+	}
+	return kept
+}
+
+// cast says what each goroutine is that the words mention. Those of which the same is to be said share their lines.
+func (p *printer) cast(t *result.Trace, words []string) {
+	goroutines := t.Goroutines[:min(len(t.Goroutines), len(t.Threads))]
+	told := make([]bool, len(goroutines))
+	for i, g := range goroutines {
+		var labels []string
+		for j, other := range goroutines {
+			if !told[j] && slices.Contains(words, t.Threads[j]) && about(other) == about(g) && slices.Equal(frames(other), frames(g)) {
+				labels, told[j] = append(labels, plain(t.Threads[j])), true
+			}
+		}
+		if labels != nil {
+			p.labelled(bold, spaces(storyIndent)+clip(strings.Join(labels, ", "), widestPosition)+"  ", normal, about(g))
+			p.phrases(storyIndent+width(plain(t.Threads[i]))+4, faint, frames(g))
+		}
+	}
+}
+
+func about(g result.Goroutine) string {
+	text := g.Function
 	if g.Started != nil {
-		about += ", started at " + where(g.Started)
+		text += ", started at " + where(g.Started)
 	}
 	if g.Ended {
-		about += ", has ended"
+		text += ", has ended"
 	}
 	if len(g.Holds) > 0 {
-		about += ", holds " + strings.Join(g.Holds, " and ")
+		text += ", holds " + strings.Join(g.Holds, " and ")
 	}
 	if g.Waits != "" {
-		about += ", " + g.Waits
+		text += ", " + g.Waits
 	}
-	p.labelled(bold, spaces(storyIndent)+label+"  ", normal, about)
-	var frames []string
+	if g.Waits != "" && len(g.Stack) == 1 {
+		text += " at " + where(g.Stack[0].Position)
+	}
+	return text
+}
+
+// frames returns the stack with which a goroutine waits, races or panics, unless that is only its own function.
+func frames(g result.Goroutine) (frames []string) {
 	for _, f := range g.Stack {
 		frames = append(frames, f.Function+" "+where(f.Position))
 	}
-	if len(frames) > 1 || g.Waits != "" {
-		p.phrases(storyIndent+width(label)+4, faint, frames)
+	if len(frames) == 1 {
+		return nil
 	}
+	return frames
 }

@@ -70,7 +70,7 @@ func (l lanes) name(thread int) string {
 }
 
 func (p *printer) trace(t *result.Trace) {
-	rows := rowsOf(t)
+	rows := rowsOf(t, p.traceLines)
 	if len(rows) == 0 {
 		return
 	}

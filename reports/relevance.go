@@ -3,10 +3,20 @@ package reports
 import (
 	"cmp"
 	"slices"
+	"sort"
+	"strings"
 )
 
-// lineBudget is how many lines of text a trace may take. The HTML report shows all that is stored.
-const lineBudget = 30
+// These limit the lines of one failure, from its headline to its notes. Its trace gets what is left,
+// but no less than leastTrace. The HTML report shows all that is stored.
+const (
+	storyLines = 40
+	// surveyedLines leaves room for the package, the case's own line and the summary.
+	surveyedLines = storyLines - 5
+	// askedForLines is the limit in a replay, or where the user has asked for traces.
+	askedForLines = 60
+	leastTrace    = 8
+)
 
 // The reasons to keep a row, in rising order.
 const (
@@ -17,23 +27,42 @@ const (
 	asVital
 )
 
-// fit leaves out the rows that the failure depends on least, until the trace fits its budget.
-func fit(rows []row) []row {
+// fitted adds what write does, with the longest trace that keeps it within its limit.
+func (p *printer) fitted(limit int, write func(*printer)) {
+	if p.options.Trace || p.options.Replay {
+		limit = askedForLines
+	}
+	for budget := limit; ; budget-- {
+		draft := printer{page: page{color: p.color}, options: p.options, traceLines: budget}
+		if write(&draft); strings.Count(draft.String(), "\n") <= limit || budget == leastTrace {
+			p.blank()
+			p.WriteString(draft.String())
+			return
+		}
+	}
+}
+
+// fit leaves out the rows that the failure depends on least, until the rest take no more than budget lines.
+func fit(rows []row, budget int, without func(rows []row, dropped []bool) []row) []row {
 	order, weights := make([]int, len(rows)), make([]int, len(rows))
 	for i := range rows {
 		order[i], weights[i] = i, weightOf(rows, i)
 	}
 	// Of equals, those nearest to the failure stay.
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(weights[a], weights[b]) })
-	dropped, shown := make([]bool, len(rows)), rows
-	for _, i := range order {
-		if linesOf(shown) <= lineBudget || rows[i].style == red && linesOf(shown) <= 2*lineBudget {
-			break
+	slices.SortStableFunc(order, func(a, b int) int {
+		return cmp.Or(cmp.Compare(weights[a], weights[b]), cmp.Compare(rows[a].weight, rows[b].weight))
+	})
+	dropping := func(count int) []row {
+		dropped := make([]bool, len(rows))
+		for _, i := range order[:count] {
+			dropped[i] = true
 		}
-		dropped[i] = true
-		shown = without(rows, dropped)
+		return without(rows, dropped)
 	}
-	return shown
+	return dropping(sort.Search(len(rows), func(count int) bool {
+		lines := linesOf(dropping(count))
+		return lines <= budget || rows[order[count]].style == red && lines <= 2*budget
+	}))
 }
 
 func weightOf(rows []row, i int) int {
@@ -59,8 +88,8 @@ func linesOf(rows []row) (lines int) {
 	return lines
 }
 
-// without puts one row in the place of each stretch that is dropped. A single row may as well stay.
-func without(rows []row, dropped []bool) (kept []row) {
+// withEllipses puts one row in the place of each stretch that is dropped. A single row may as well stay.
+func withEllipses(rows []row, dropped []bool) (kept []row) {
 	for i := 0; i < len(rows); {
 		n := 0
 		for i+n < len(rows) && dropped[i+n] {

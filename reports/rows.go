@@ -29,9 +29,9 @@ type row struct {
 	first, last int
 	label       string
 	text        string
-	// where is the source position, and failpoint the label that the source gives it.
-	where, failpoint string
-	style            style
+	// where is the position, source the line there, and failpoint the label that it gives.
+	where, source, failpoint string
+	style                    style
 	// nested marks what happens within a call.
 	nested bool
 	// whole marks a call that takes one row, and lap a step of a loop.
@@ -39,6 +39,10 @@ type row struct {
 	lap   bool
 	// vital marks a row that is the last to be left out, key a key step, and gap a row that stands for others.
 	vital, key, gap bool
+	// weight ranks the rows that are otherwise alike.
+	weight int
+	// calls holds those of a row of the setup or the drain.
+	calls []string
 }
 
 func (r row) steps() string {
@@ -52,7 +56,7 @@ func (r row) steps() string {
 }
 
 // rowsOf lays a trace out, a row for each event that is worth one.
-func rowsOf(t *result.Trace) (rows []row) {
+func rowsOf(t *result.Trace, budget int) (rows []row) {
 	for events := t.Events; len(events) > 0; {
 		if n := uninterrupted(t, events); n > 0 {
 			rows, events = appendCall(rows, t, events[:n]), events[n:]
@@ -62,11 +66,12 @@ func rowsOf(t *result.Trace) (rows []row) {
 			rows, events = append(rows, eventRow(t, events[0])), events[1:]
 		}
 	}
+	rows = withoutRepeats(abridgeRoutines(rows))
 	if len(t.Conflict) == 0 {
 		rows = shorten(rows, maxCalls, func(a, b row) bool { return a.whole && b.whole && a.thread == b.thread })
 	}
 	rows = shorten(rows, maxLap, func(a, b row) bool { return a.lap && b.lap && a.thread == b.thread })
-	return fit(rows)
+	return fit(rows, budget, withEllipses)
 }
 
 // uninterrupted returns the length of the whole call that events start with, if
@@ -102,12 +107,53 @@ func appendCall(rows []row, t *result.Trace, events []result.Event) []row {
 	if r.thread, r.label, r.style = noLane, "setup", normal; call.Drain {
 		r.label = "drain"
 	}
-	if last := len(rows) - 1; last >= 0 && rows[last].label == r.label && width(rows[last].text) < 3*columns {
-		rows[last].text += "; " + r.text
-		rows[last].vital = rows[last].vital || r.vital
-		return rows
-	}
+	r.calls = []string{r.text}
 	return append(rows, r)
+}
+
+// maxRoutine is the most calls that a setup or a drain shows one by one.
+const maxRoutine = 6
+
+// abridgeRoutines puts a setup or a drain on one row. Of a long one, that shows both ends and the calls in conflict.
+func abridgeRoutines(rows []row) (kept []row) {
+	const leftOut = "…"
+	for len(rows) > 0 {
+		r, n := rows[0], 1
+		for ; r.calls != nil && n < len(rows); n++ {
+			if rows[n].gap && n+1 < len(rows) && rows[n+1].label == r.label {
+				r.calls = append(r.calls, leftOut)
+			} else if rows[n].label == r.label {
+				r.calls, r.vital = append(r.calls, rows[n].calls...), r.vital || rows[n].vital
+			} else {
+				break
+			}
+		}
+		if r.calls != nil {
+			for i := 1; len(r.calls) > maxRoutine && i < len(r.calls)-1; i++ {
+				if !strings.HasSuffix(r.calls[i], conflictMark) {
+					r.calls[i] = leftOut
+				}
+			}
+			r.text = strings.Join(slices.CompactFunc(r.calls, func(a, b string) bool { return a == leftOut && b == leftOut }), "; ")
+		}
+		kept, rows = append(kept, r), rows[n:]
+	}
+	return kept
+}
+
+// withoutRepeats puts on one row the same step, taken several times in a row.
+func withoutRepeats(rows []row) (kept []row) {
+	for len(rows) > 0 {
+		r, n := rows[0], 1
+		for n < len(rows) && r.where != "" && !r.lap && rows[n].thread == r.thread && rows[n].text == r.text && rows[n].where == r.where {
+			n++
+		}
+		if n > 1 {
+			r.text, r.last = r.text+" ×"+strconv.Itoa(n), rows[n-1].first
+		}
+		kept, rows = append(kept, r), rows[n:]
+	}
+	return kept
 }
 
 // flush reports whether the events that are left are thread 0 reclaiming memory
@@ -138,7 +184,7 @@ func callText(call result.Call) string {
 }
 
 func eventRow(t *result.Trace, e result.Event) row {
-	r := row{thread: e.Thread, text: e.Text, nested: e.Call >= 0, vital: true, key: e.Key, gap: e.Type == result.GapEvent}
+	r := row{thread: e.Thread, text: e.Text, nested: e.Call >= 0, vital: true, key: e.Key, weight: e.Weight, gap: e.Type == result.GapEvent}
 	if e.File != "" {
 		r.where = where(&result.Position{File: e.File, Line: e.Line})
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"path"
 	"slices"
 	"strings"
 
@@ -34,9 +35,40 @@ func (p *printer) survey(r *Result) {
 			}
 		}
 	}
+	raced := map[result.Position]bool{}
 	for _, group := range byCause(r.Cases) {
-		p.cause(group)
+		if racesAgain(group[0].failure, raced) {
+			p.briefCause(group)
+		} else {
+			p.fitted(surveyedLines, func(p *printer) { p.cause(group) })
+		}
 	}
+}
+
+// racesAgain reports whether a failure is a data race on a line that has raced before, and notes its lines.
+func racesAgain(f *result.Failure, raced map[result.Position]bool) bool {
+	if f.Kind != result.DataRace {
+		return false
+	}
+	lines := blamedLines(f)
+	again := slices.ContainsFunc(lines, func(line result.Position) bool { return raced[line] })
+	for _, line := range lines {
+		raced[line] = true
+	}
+	return again
+}
+
+// blamedLines returns the lines at which a trace shows its finding, in the order of their steps.
+func blamedLines(f *result.Failure) (lines []result.Position) {
+	if f.Trace == nil {
+		return nil
+	}
+	for _, e := range f.Trace.Events {
+		if e.File != "" && (e.Blame || e.Type == result.ViolationEvent || e.Type == result.ParkedEvent) {
+			lines = append(lines, result.Position{File: e.File, Line: e.Line})
+		}
+	}
+	return lines
 }
 
 func (p *printer) oneLine(c *result.Case) {
@@ -59,13 +91,30 @@ func (p *printer) oneLine(c *result.Case) {
 	}
 }
 
+// kinds names each kind of violation that a case has, with the line of the first.
 func kinds(c *result.Case) (names []string) {
+	seen := map[result.Kind]bool{}
 	for _, f := range c.Violations() {
-		if !slices.Contains(names, string(f.Kind)) {
-			names = append(names, string(f.Kind))
+		name := string(f.Kind)
+		if lines := blamedLines(f); lines != nil {
+			name += " at " + where(foremost(lines, f.Reason))
+		}
+		if !seen[f.Kind] {
+			seen[f.Kind], names = true, append(names, name)
 		}
 	}
 	return names
+}
+
+// foremost returns the line that a sentence names first, or else the last.
+func foremost(lines []result.Position, sentence string) *result.Position {
+	best, first := len(lines)-1, len(sentence)
+	for i, line := range lines {
+		if at := strings.Index(sentence, fmt.Sprintf(" %s:%d", path.Base(line.File), line.Line)); at >= 0 && at < first {
+			best, first = i, at
+		}
+	}
+	return &lines[best]
 }
 
 // sighting is a violation and the case that has it.
@@ -98,14 +147,36 @@ func byCause(cases []result.Case) (groups [][]sighting) {
 func (p *printer) cause(group []sighting) {
 	shown := *group[0].Case
 	shown.Fail(group[0].failure)
-	p.blank()
 	p.headline(&shown, failed, 0)
 	p.story(&shown, shown.Failure)
 	if group[0].failure.Cause == group[0].Failure.Cause {
-		p.notes(storyIndent, slices.Concat(shown.Summary, shown.Notes))
+		notes := shown.Notes
+		if shown.Test {
+			notes = slices.Concat(shown.Summary, notes)
+		}
+		// The notes of an audit say in full what its summary does.
+		p.notes(storyIndent, notes)
 	}
-	if len(group) > 1 {
-		p.paragraph(storyIndent, normal, "The same cause fails "+namesOf(group[1:])+".")
+	p.sharers(group[1:])
+}
+
+// briefCause leaves the trace to a replay.
+func (p *printer) briefCause(group []sighting) {
+	shown := *group[0].Case
+	shown.Fail(group[0].failure)
+	p.blank()
+	p.headline(&shown, failed, 0)
+	p.command(storyIndent, &shown, shown.Failure)
+	p.sharers(group[1:])
+}
+
+func (p *printer) sharers(others []sighting) {
+	const most = 8
+	switch more := len(others) - most; {
+	case more > 0:
+		p.paragraph(storyIndent, normal, fmt.Sprintf("The same cause fails %s, and %d more.", namesOf(others[:most]), more))
+	case len(others) > 0:
+		p.paragraph(storyIndent, normal, "The same cause fails "+namesOf(others)+".")
 	}
 }
 
@@ -120,9 +191,10 @@ func namesOf(group []sighting) string {
 // otherCauses adds the findings of a case after its first.
 func (p *printer) otherCauses(c *result.Case) {
 	for _, f := range c.Findings()[1:] {
-		p.blank()
-		p.labelled(red, "also ", bold, cmp.Or(c.Name, c.Subject)+" "+f.Reason)
-		p.story(c, f)
+		p.fitted(storyLines, func(p *printer) {
+			p.labelled(red, "also ", bold, cmp.Or(c.Name, c.Subject)+" "+f.Reason)
+			p.story(c, f)
+		})
 	}
 }
 

@@ -61,6 +61,8 @@ type printer struct {
 	options TextOptions
 	// tabulated says that a table will show the garbage of this scenario's cases.
 	tabulated bool
+	// traceLines is how many lines the rows of a trace may take.
+	traceLines int
 }
 
 func (p *printer) scenario(cases []result.Case) {
@@ -102,9 +104,10 @@ func (p *printer) report(c *result.Case) {
 		p.labelled(green, padRight("gone", briefIndent), normal,
 			c.Subject+" no longer fails on the saved schedule. No other schedule was tried.")
 	case traced:
-		p.blank()
-		p.headline(c, s, 0)
-		p.story(c, c.Failure)
+		p.fitted(storyLines, func(p *printer) {
+			p.headline(c, s, 0)
+			p.story(c, c.Failure)
+		})
 		p.otherCauses(c)
 		p.blank()
 		if c.Progress != "" {
@@ -181,7 +184,7 @@ func (p *printer) witnesses(indent int, c *result.Case) {
 		switch {
 		case c.Failure != nil && w.Failure.Digest == c.Failure.Digest:
 		case p.options.Trace:
-			p.story(c, w.Failure)
+			p.fitted(storyLines, func(p *printer) { p.story(c, w.Failure) })
 			p.blank()
 		default:
 			example = w.Failure
@@ -200,7 +203,7 @@ func (p *printer) witnesses(indent int, c *result.Case) {
 func (p *printer) story(c *result.Case, f *result.Failure) {
 	p.blank()
 	if t := f.Trace; t != nil && t.Goroutines != nil {
-		p.goroutineTrace(t)
+		p.goroutineTrace(f)
 	} else if t != nil {
 		p.trace(t)
 		p.blank()

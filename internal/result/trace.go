@@ -70,6 +70,8 @@ type Event struct {
 	Blame bool `json:"blame,omitempty"`
 	// Key marks a step by which threads get in each other's way. A long trace keeps those.
 	Key bool `json:"key,omitempty"`
+	// Weight says, in the trace of an ordinary test, how much the failure depends on the event.
+	Weight int `json:"weight,omitempty"`
 	// Soft marks a plain access, which is not counted as a step.
 	Soft bool `json:"soft,omitempty"`
 	// Lap marks a step of the one lap that stands for its thread's Loop.

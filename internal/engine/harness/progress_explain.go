@@ -45,10 +45,21 @@ func counted(claim oracle.Claim) string {
 	return "steps with no operation completing"
 }
 
+// maxWaitsTold is how many waits a headline spells out.
+const maxWaitsTold = 3
+
+func unparked(t *sched.Thread) bool { return !t.Parked() }
+
 // symptom tells a thread that is stuck from one that has merely exceeded its bound.
 func (j *progressJudge) symptom(f Finding) string {
 	limit := fmt.Sprintf("bound of %d steps", f.limit)
 	switch {
+	case f.Kind == result.Deadlock && len(f.threads) <= maxWaitsTold && !slices.ContainsFunc(f.threads, unparked):
+		waits := make([]string, len(f.threads))
+		for i, t := range f.threads {
+			waits[i] = j.name(t) + " " + j.recorder.Wait(t)
+		}
+		return strings.Join(waits, "; ")
 	case f.Kind == result.Deadlock || f.Kind == result.Blocked:
 		return j.subjectOf(f.threads, "waits", "wait") + " forever"
 	case f.Kind == result.Starvation && f.Budgeted:

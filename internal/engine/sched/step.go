@@ -198,6 +198,8 @@ type Outcome struct {
 	Failed   bool
 	// Token is what else the step gave its thread, such as a reservation. No trace shows it.
 	Token any
+	// Case is the one that a select took of so many Cases, counted from 1.
+	Case, Cases int
 	// Text is shown in place of the values.
 	Text string
 }

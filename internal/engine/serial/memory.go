@@ -36,6 +36,8 @@ type Memory struct {
 	Reason string
 	// Path leads to the memory that grows or is retained.
 	Path string
+	// Lines continues Reason with the lines that use that memory, if any are known.
+	Lines string
 	// Unchecked says why no items could be passed through, if none could.
 	Unchecked string
 	// Tracked says that the elements could be recognised, so that retention would have shown.
@@ -120,6 +122,7 @@ func (r *Runner) pass(c Conditions, p passage) Memory {
 		return Memory{Kind: result.Panic, Path: place, Reason: fmt.Sprintf(
 			"panics in a goroutine of its own at %s, once items have passed through %s: %s", place, ways, v.Text)}
 	}
+	found.Lines = r.linesUsing(found.Path)
 	return found
 }
 

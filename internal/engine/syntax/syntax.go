@@ -105,12 +105,22 @@ func (f *File) operandOfCall(call *ast.CallExpr, prefixes []string) ast.Expr {
 		return nil
 	}
 	if len(call.Args) > 0 && (receiver == nil || f.textOf(receiver) == "atomic") {
-		if address, ok := call.Args[0].(*ast.UnaryExpr); ok {
-			return address.X
-		}
-		return call.Args[0]
+		return pointee(call.Args[0])
 	}
 	return receiver
+}
+
+// pointee takes the conversions and the & off an argument.
+func pointee(e ast.Expr) ast.Expr {
+	switch e := e.(type) {
+	case *ast.UnaryExpr:
+		return e.X
+	case *ast.CallExpr:
+		if _, converts := e.Fun.(*ast.ParenExpr); converts && len(e.Args) == 1 {
+			return pointee(e.Args[0])
+		}
+	}
+	return e
 }
 
 // MadeAs returns what the channel that is made on a line is assigned to, or "".

@@ -21,6 +21,8 @@ func (s *S) f() {
 	go s.serve(1)
 	go func() {}()
 	close(reply)
+	s.items[i], n = 1, len(s.other)
+	delete(s.keys, atomic.LoadInt32((*int32)(&s.n)))
 }`
 
 func TestNames(t *testing.T) {
@@ -35,6 +37,16 @@ func TestNames(t *testing.T) {
 	assert.Equal(t, "s.serve", f.Started(12))
 	assert.Empty(t, f.Started(13))
 	assert.Equal(t, "reply", f.Operand(14, Use{Calls: []string{"close"}}))
+	assert.Equal(t, []Variable{{"s.items", "items"}, {"n", "n"}}, f.Written(15))
+	assert.Equal(t, []Variable{{"s.keys", "keys"}}, f.Written(16))
+	assert.Empty(t, f.Written(3), "a declaration shares nothing yet")
+	assert.Equal(t, []Variable{{"s.rows[i].mu", "mu"}}, f.Receivers(5))
+	assert.Equal(t, "s.other", f.Mention(15, "other"))
+	assert.Empty(t, f.Mention(15, "keys"))
+	assert.Equal(t, "s.n", f.Operand(16, Use{Calls: []string{"Load"}}))
+	assert.Equal(t, "s.serve", f.Callee(12))
+	assert.Empty(t, f.Callee(14))
+	assert.Equal(t, "S.f", f.Function(13))
 	assert.Len(t, maps.Collect(f.Excerpt(1)), 1+around)
 	assert.Empty(t, maps.Collect(Read("no such file").Excerpt(1)))
 }
@@ -44,7 +56,8 @@ func FuzzNamesAreOneLine(f *testing.F) {
 	f.Add("package p\n//line x.go:90\nvar c = <-a(\n)", 3)
 	f.Fuzz(func(t *testing.T, text string, line int) {
 		file := Parse(text)
-		for _, name := range append(file.Cases(line), file.Operand(line, Use{true, true, []string{""}}), file.MadeAs(line), file.Started(line), file.Line(line)) {
+		for _, name := range append(file.Cases(line), file.Operand(line, Use{true, true, []string{""}}), file.MadeAs(line), file.Started(line), file.Line(line),
+			file.Callee(line), file.Function(line), file.Mention(line, "n")) {
 			assert.NotContains(t, name, "\n")
 		}
 	})

@@ -248,6 +248,10 @@ func (s *story) event(e *entry) {
 	if e.point != nil {
 		if e.point.site != nil {
 			event.Failpoint = e.point.site.Name()
+			// The label of instrumented code only repeats the step's kind and position.
+			if e.typ == result.FaultEvent && strings.Contains(event.Failpoint, "@") {
+				event.Text = strings.Replace(event.Text, event.Failpoint, "this "+e.point.site.Kind.String(), 1)
+			}
 		}
 		s.locate(&event, e.point.position)
 	}

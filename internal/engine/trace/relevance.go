@@ -52,7 +52,12 @@ func markKeys(entries []*entry) {
 			keys = append(keys, e)
 		}
 	}
+	// A step means little without the answer that its call gave.
+	calls := map[int]bool{}
 	for _, e := range keys[max(len(keys)-maxKeys, 0):] {
-		e.key = true
+		e.key, calls[e.call] = true, true
+	}
+	for _, e := range entries {
+		e.key = e.key || e.typ == result.ReturnEvent && calls[e.call]
 	}
 }

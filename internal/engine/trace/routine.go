@@ -18,8 +18,6 @@ const (
 type routine struct {
 	// streak counts the latest calls, if all are thread 0's.
 	streak int
-	// mark is the window's length when the latest call began.
-	mark int
 	// folded lists the returns of each long streak.
 	folded [][]*entry
 }
@@ -30,16 +28,17 @@ func (r *routine) enter(thread int, w *window) {
 	} else if r.streak == calledInFull+1 {
 		r.folded = append(r.folded, nil)
 	}
-	r.mark = len(w.head)
+	w.settle()
+	w.holding = r.long()
 }
 
 func (r *routine) long() bool { return r.streak > calledInFull }
 
 // fold replaces a call's entries by its return.
 func (r *routine) fold(w *window, returned *entry) {
-	if r.long() && len(w.tail) == 0 {
+	if w.holding {
 		latest := &r.folded[len(r.folded)-1]
-		w.head, returned.folded, *latest = w.head[:r.mark], true, append(*latest, returned)
+		w.held, w.holding, returned.folded, *latest = w.held[:0], false, true, append(*latest, returned)
 	}
 }
 

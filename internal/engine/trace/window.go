@@ -9,7 +9,7 @@ import (
 
 const (
 	// windowSize is how many entries are kept from the start of a schedule, and from its end.
-	windowSize = 4096
+	windowSize = 1 << 14
 	// maxPinned is how many faults and ABAs are kept wherever they happen. Each
 	// thread's last fault is kept besides.
 	maxPinned = 4
@@ -40,6 +40,9 @@ type window struct {
 	tail   []*entry
 	next   int
 	latest *entry
+	// While holding is set, entries wait in held, from where they can still be taken back.
+	held    []*entry
+	holding bool
 }
 
 // restart forgets both ends, so that the start is counted from here.
@@ -49,7 +52,21 @@ func (w *window) add(e *entry) {
 	if w.latest != nil {
 		e.serial = w.latest.serial + 1
 	}
-	switch w.latest = e; {
+	if w.latest, w.held = e, append(w.held, e); !w.holding || len(w.held) > windowSize {
+		w.settle()
+	}
+}
+
+// settle ends the holding, and keeps what was held.
+func (w *window) settle() {
+	for _, e := range w.held {
+		w.keep(e)
+	}
+	w.held, w.holding = w.held[:0], false
+}
+
+func (w *window) keep(e *entry) {
+	switch {
 	case len(w.head) < windowSize:
 		w.head = append(w.head, e)
 	case len(w.tail) < windowSize:
@@ -68,7 +85,7 @@ func (w *window) pin(e *entry) {
 }
 
 // all returns the entries in no order, some of them twice.
-func (w *window) all() []*entry { return slices.Concat(w.head, w.pinned, w.tail) }
+func (w *window) all() []*entry { return slices.Concat(w.head, w.pinned, w.tail, w.held) }
 
 func (w *window) find(event int) *entry {
 	for _, e := range w.all() {

@@ -19,6 +19,8 @@ func (r *Recorder) sentence(e *entry) string {
 	switch {
 	case o.Text != "" && kind == sched.Other:
 		text = strings.TrimPrefix(target+"."+o.Text, ".")
+	case kind == sched.Select:
+		text = r.selection(e.point.position, o)
 	case o.Text != "":
 		text = words(text, o.Text)
 	case kind == sched.Allocate || o.New == nil && !writes(kind) && kind != sched.Load && kind != sched.Read:
@@ -36,6 +38,20 @@ func (r *Recorder) sentence(e *entry) string {
 		return text + "  ok"
 	}
 	return text
+}
+
+// selection words a select by its channels, where the source shows them all.
+func (r *Recorder) selection(p sched.Position, o *sched.Outcome) string {
+	channels := r.source(p).Cases(p.Line)
+	switch {
+	case o.Case > 0 && o.Cases == len(channels):
+		return "select takes " + channels[o.Case-1]
+	case o.Case > 0:
+		return "select takes case " + strconv.Itoa(o.Case)
+	case channels != nil:
+		return words("select on "+strings.Join(channels, ", "), o.Text)
+	}
+	return words("select", o.Text)
 }
 
 // target names what a step works on.
@@ -76,6 +92,14 @@ func (r *Recorder) noun(e *entry) string {
 	return kind
 }
 
+const heldBy = ", held by "
+
+// Wait words what a parked thread waits for, and where.
+func (r *Recorder) Wait(t *sched.Thread) string {
+	wait, holder, _ := strings.Cut(r.waiting(t), heldBy)
+	return strings.TrimSuffix(wait+at(stoppedAt(t).position)+heldBy+holder, heldBy)
+}
+
 // waiting words what a parked thread waits for.
 func (r *Recorder) waiting(t *sched.Thread) string {
 	p := &stoppedAt(t).point
@@ -98,7 +122,7 @@ func (r *Recorder) waiting(t *sched.Thread) string {
 		text = "waits on " + cmp.Or(place, "another thread")
 	}
 	if gate, ok := t.Gate.(sched.Holder); ok && gate.Holder() != nil {
-		text += ", held by " + r.holder(t, gate.Holder())
+		text += heldBy + r.holder(t, gate.Holder())
 	}
 	return text
 }

@@ -20,6 +20,9 @@ import (
 // partFlag is the entry of a failure's origin that says which part of an audit found it.
 const partFlag = "part"
 
+// memoryPart has no schedules, so it is replayed whole.
+const memoryPart = "memory"
+
 // part is one of the searches that make up an audit.
 type part struct {
 	// name is empty for the search against the model of a container, a map or a scalar.
@@ -56,7 +59,7 @@ func (w *Worker) audit(c explore.Case, prober probe.Prober) (report result.Case,
 	switch {
 	case parts == nil:
 		return unaudited(c, found.Whole), nil
-	case w.Replay != nil && w.Replay.Plan != nil:
+	case w.Replay != nil && (w.Replay.Plan != nil || w.Replay.Origin.Flags[partFlag] == memoryPart):
 		return w.replayPart(c, parts)
 	}
 	// A search may have left out more methods.
@@ -90,7 +93,7 @@ func (w *Worker) parts(prober probe.Prober, found *probe.Finding) (parts []part)
 	if found.NeedsItself() {
 		parts = append(parts, part{"methods", whole.Subject(prober.Whole), auditMethods(whole, prober.Whole)})
 	}
-	return append(parts, part{"memory", whole.Subject(prober.Whole), w.checkMemory})
+	return append(parts, part{memoryPart, whole.Subject(prober.Whole), w.checkMemory})
 }
 
 // prepare returns the case of one part.

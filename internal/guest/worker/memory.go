@@ -40,7 +40,7 @@ func (w *Worker) checkMemory(_ context.Context, c explore.Case) (result.Case, er
 	case found.Kind != "":
 		report.Fail(&result.Failure{
 			Format: result.Format, Scenario: c.Scenario, Case: c.Name, Subject: c.Subject.Name, Origin: c.Origin,
-			Seed: c.Seed, Settings: c.Settings, Verdict: found.Kind.Verdict(), Kind: found.Kind, Reason: found.Reason,
+			Seed: c.Seed, Settings: c.Settings, Verdict: found.Kind.Verdict(), Kind: found.Kind, Reason: found.Reason + found.Lines,
 			Cause: fmt.Sprint(c.Subject.Name, " ", found.Kind, " ", found.Path), Digest: fmt.Sprintf("%016x", rng.Hash(found.Reason)),
 		})
 		return report, nil

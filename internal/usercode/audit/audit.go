@@ -108,10 +108,6 @@ func (a *auditor) audit(ctx context.Context) (report result.Case, err error) {
 	if report.Verdict == oracle.Pass && a.Capacity == 0 && found.Size > 1 && found.WaitsForRoom() {
 		report, found = a.runTight(ctx, report, found)
 	}
-	if report.Causes != nil {
-		// They were one failure before the worker sent them, and the report goes by that.
-		report.Failure = report.Causes[0].Failure
-	}
 	a.advise(&report, found)
 	if test != nil {
 		err = a.writeTest(test, found, &report)
@@ -190,7 +186,10 @@ func (a *auditor) run(ctx context.Context, replay *result.Failure) (report resul
 	if err != nil {
 		return report, nil, err
 	}
-	report, err = verdictOf(l.outcomes[0])
+	if report, err = verdictOf(l.outcomes[0]); report.Causes != nil {
+		// They were one failure before the worker sent them, and the report goes by that.
+		report.Failure = report.Causes[0].Failure
+	}
 	if found := l.finding; found != nil {
 		if err == nil && a.New != "" && found.Model == "" && found.Whole.Unmade {
 			err = exit.BadInputf("%s %s", a.target.Subject, found.Whole.Problem)

@@ -79,15 +79,18 @@ func runTest(ctx context.Context, origin result.Origin, search config.Search) ([
 		checks, err := FindTests(ctx, SuiteRequest{
 			Dir: test.Origin.Dir, Packages: []string{test.Origin.Package}, Run: testsuite.Pattern(origin.Test), BuildFlags: buildFlagsOf(origin.Flags),
 		})
+		if err == nil {
+			return runAll(ctx, checks, search)
+		}
 		if !errors.Is(err, errNoChecks) {
-			return runAll(ctx, checks, search, err)
+			return nil, err
 		}
 	}
 	report, err := test.Run(ctx, search)
 	return []result.Case{report}, err
 }
 
-func runAll(ctx context.Context, tests []Test, search config.Search, err error) (cases []result.Case, _ error) {
+func runAll(ctx context.Context, tests []Test, search config.Search) (cases []result.Case, err error) {
 	// A check's closures may share variables.
 	search.Workers = 1
 	for i := 0; i < len(tests) && err == nil; i++ {

@@ -16,10 +16,8 @@ import (
 // failure. It returns nil if the schedule does not show that finding.
 func (s *search) explain(in schedule, steps uint32, wanted finding) (*result.Failure, error) {
 	traced := in
+	steps = min(steps, wanted.arose(steps))
 	traced.Record, traced.Trace, traced.TraceFrom = false, true, steps-min(steps, tracedSteps)
-	if len(wanted.blamed) > 0 && wanted.kind == result.DataRace {
-		traced.TraceFrom = min(traced.TraceFrom, wanted.blamed[0].Step-min(wanted.blamed[0].Step, tracedSteps))
-	}
 	o, f, err := s.shows(traced, wanted)
 	if f == nil || err != nil {
 		return nil, err
@@ -33,10 +31,19 @@ func (s *search) explain(in schedule, steps uint32, wanted finding) (*result.Fai
 		failure.Reason = "crashes the process with " + strings.TrimPrefix(o.death.Words, "fatal error: ") + s.placeOf(o.death)
 		return failure, nil
 	}
-	n := newNarrator(s.judgement(o), *f)
-	failure.Reason, failure.Details = n.reason(), n.details()
-	failure.Trace = n.trace()
+	narrate(s.judgement(o), *f, failure)
 	return failure, nil
+}
+
+// arose returns the step at which a finding came about. A race or an endless wait may lie far from the end.
+func (f finding) arose(end uint32) uint32 {
+	switch {
+	case len(f.blamed) == 0:
+		return end
+	case f.blamed[0].Kind == wire.Left:
+		return f.blamed[0].Other
+	}
+	return f.blamed[0].Step
 }
 
 func (b *Binary) placeOf(d *process.Death) string {
@@ -46,6 +53,15 @@ func (b *Binary) placeOf(d *process.Death) string {
 }
 
 func (n *narrator) reason() string {
+	reason := n.circumstantial()
+	if n.unexplained == nil {
+		return reason
+	}
+	return strings.TrimSuffix(reason+"; "+n.missingWaker(*n.unexplained), "; ")
+}
+
+// circumstantial is the symptom, and what it took to bring it about.
+func (n *narrator) circumstantial() string {
 	if n.kind == result.Timing {
 		return "relies on timing: it " + n.symptomatic() + " when " + n.lagStory()
 	}
@@ -58,7 +74,8 @@ func (n *narrator) reason() string {
 func (n *narrator) symptomatic() string {
 	switch cmp.Or(n.symptom, n.kind) {
 	case result.DataRace:
-		return fmt.Sprintf("has a data race: %s races with %s", n.access(n.blamed[0]), n.access(n.blamed[1]))
+		race := strings.TrimSuffix("has a data race on "+n.variable(n.blamed[0], n.blamed[1]), " on ")
+		return fmt.Sprintf("%s: %s races with %s", race, n.access(n.blamed[0]), n.access(n.blamed[1]))
 	case result.Panic:
 		return fmt.Sprintf("panics at %s: %s", n.at(n.blamed[0].Stack[0]).short(), firstLine(n.message))
 	case result.Crash:
@@ -73,7 +90,7 @@ func (n *narrator) symptomatic() string {
 	if r := n.blamed[0]; r.Flags&wire.Runnable != 0 {
 		return "leaves a goroutine running: " + n.who(r.Goroutine) + ", started at " + n.at(wire.Site(r.Value)).short()
 	}
-	return "leaves a goroutine idle: " + n.waitStory(n.blamed[0])
+	return n.chainStory("leaves a goroutine idle", n.blamed[0])
 }
 
 func (n *narrator) access(r wire.Record) string {
@@ -147,25 +164,27 @@ func span(nanoseconds int64) string {
 }
 
 // maxOutputLines is how much of a test's output stands under its trace.
-const maxOutputLines = 12
+const maxOutputLines = 8
 
 func (n *narrator) details() (details []string) {
 	if n.Ending == wire.TimedOut {
 		details = append(details, "Timers go on firing, but the test has not ended after the 10 minutes that go test allows.")
 	}
 	if kind := cmp.Or(n.symptom, n.kind); kind == result.Deadlock || kind == result.GoroutineLeak {
-		details = append(details, n.missingWakers()...)
+		details = append(details, n.otherWakers()...)
 	}
 	lines := ownLines(n.output)
 	if n.kind == result.Panic && strings.Contains(strings.TrimSpace(n.message), "\n") {
 		lines = strings.Split(n.message, "\n")
-	} else if !n.Failed && n.Ending != wire.Exited || len(lines) == 1 && n.kind == result.TestFailure && len(lines[0]) < 200 {
+	} else if !n.Failed && n.Ending != wire.Exited || len(lines) == 1 && cmp.Or(n.symptom, n.kind) == result.TestFailure && len(lines[0]) < 200 {
 		return details
 	}
 	if n.Ending == wire.Panicked {
 		lines = lines[:min(len(lines), maxOutputLines)]
 	}
-	if len(lines) > 0 {
+	if len(lines) == 1 {
+		details = append(details, "Output: "+lines[0])
+	} else if len(lines) > 0 {
 		details = append(details, "Output:\n"+strings.Join(lines[max(len(lines)-maxOutputLines, 0):], "\n"))
 	}
 	return details

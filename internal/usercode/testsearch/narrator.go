@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
 )
 
@@ -17,8 +18,12 @@ type narrator struct {
 	// dir is the folder to which the names of files are relative.
 	dir        string
 	goroutines map[uint32]*goroutine
-	// cast lists the goroutines that have been mentioned. They are numbered in that order.
-	cast []uint32
+	// cast lists the goroutines that have been mentioned. They are numbered by their place in
+	// billing, or as they are mentioned while that is nil.
+	cast, billing []uint32
+	// chain lists those whose waits the headline tells of, and unexplained is the last wait if it leads to nobody.
+	chain       []uint32
+	unexplained *wire.Record
 	// names holds the name of each object, and homonyms counts the objects that were found under one.
 	names    map[uint64]string
 	homonyms map[string]int
@@ -35,10 +40,22 @@ type goroutine struct {
 	ended        bool
 }
 
-func newNarrator(j judgement, f finding) *narrator {
+// narrate puts a finding into words. A rehearsal shows which goroutines they mention, so
+// that those can be numbered in the order in which they started.
+func narrate(j judgement, f finding, failure *result.Failure) {
+	var billing []uint32
+	for range 2 {
+		n := newNarrator(j, f, billing)
+		failure.Reason, failure.Details, failure.Trace = n.reason(), n.details(), n.trace()
+		billing = slices.Clone(n.cast)
+		slices.Sort(billing[min(1, len(billing)):])
+	}
+}
+
+func newNarrator(j judgement, f finding, billing []uint32) *narrator {
 	dir, _ := os.Getwd() // without it, the names are absolute
 	n := &narrator{
-		judgement: j, finding: f, dir: dir, goroutines: map[uint32]*goroutine{},
+		judgement: j, finding: f, dir: dir, billing: billing, goroutines: map[uint32]*goroutine{},
 		names: map[uint64]string{}, homonyms: map[string]int{}, made: map[uint64]wire.Record{},
 	}
 	for i := range j.records {
@@ -50,8 +67,10 @@ func newNarrator(j judgement, f finding) *narrator {
 		switch r.Kind {
 		case wire.Started:
 			g.started = *r
-		case wire.Stepped:
-			g.latest = r
+		case wire.Stepped, wire.Resulted:
+			if r.Stack[0] != 0 {
+				g.latest = r
+			}
 		case wire.Left:
 			g.left = r
 		case wire.Ended:
@@ -59,6 +78,12 @@ func newNarrator(j judgement, f finding) *narrator {
 		case wire.Made:
 			n.made[r.Address] = *r
 		default:
+		}
+	}
+	// The earlier side of a race comes without its callers, so it names a goroutine only if nothing else does.
+	for _, r := range j.of(wire.Earlier) {
+		if g, origin := n.goroutine(r.Goroutine), j.at(wire.Site(n.goroutine(r.Goroutine).started.Value)); g.outermost.file == "" || g.outermost == origin {
+			g.outermost = j.at(r.Stack[0])
 		}
 	}
 	// The test's own goroutine is the first.
@@ -75,51 +100,23 @@ func (n *narrator) goroutine(id uint32) *goroutine {
 	return n.goroutines[id]
 }
 
-// number returns a goroutine's place in the cast, from 0.
+// number returns a goroutine's number, from 0.
 func (n *narrator) number(id uint32) int {
 	if !slices.Contains(n.cast, id) {
 		n.cast = append(n.cast, id)
 	}
-	return slices.Index(n.cast, id)
+	return slices.Index(n.numbered(), id)
+}
+
+// numbered lists the cast by number.
+func (n *narrator) numbered() []uint32 {
+	if n.billing != nil {
+		return n.billing
+	}
+	return n.cast
 }
 
 func (n *narrator) label(id uint32) string { return fmt.Sprintf("G%d", n.number(id)+1) }
-
-// function names a goroutine by what it runs.
-func (n *narrator) function(id uint32) string {
-	g := n.goroutine(id)
-	switch origin := n.at(wire.Site(g.started.Value)); {
-	case g.outermost.file != "" && g.outermost != origin && !strings.Contains(g.outermost.function, ".gowrap"):
-		return g.outermost.name()
-	case origin.file != "" && g.started.Flags&wire.ByUser != 0:
-		return "from " + origin.name()
-	}
-	return "in the library"
-}
-
-func (n *narrator) who(id uint32) string { return fmt.Sprintf("%s (%s)", n.label(id), n.function(id)) }
-
-// object names what a record is about: by the expression in the source, or else by where it was made.
-func (n *narrator) object(r wire.Record) string {
-	if name := n.names[r.Address]; name != "" {
-		return name
-	}
-	var name string
-	if r.Flags&wire.Inside == 0 {
-		name = n.operand(n.at(r.Stack[0]), r.Op)
-	}
-	if origin, known := n.made[r.Address]; name == "" && known {
-		name = cmp.Or(n.madeAs(n.at(origin.Stack[0])), "the channel from "+n.at(origin.Stack[0]).short())
-	}
-	if name == "" || r.Address == 0 {
-		return name
-	}
-	if n.homonyms[name]++; n.homonyms[name] > 1 {
-		name += fmt.Sprintf("#%d", n.homonyms[name])
-	}
-	n.names[r.Address] = name
-	return name
-}
 
 // phrases words each operation as a step, and those that may wait as a wait too. $ stands for the object.
 var phrases = map[wire.Op]struct{ step, wait, object string }{
@@ -159,6 +156,9 @@ func (n *narrator) state(left wire.Record) string {
 		return "runs on"
 	case left.Flags&wire.Inside != 0 && left.Flags&wire.Tester != 0 && strings.Contains(n.text(n.at(left.Stack[0])), ".Run("):
 		return "waits for its subtest"
+	}
+	if left.Op == wire.Send && left.Address == 0 || left.Op == wire.Receive && left.Address == 0 {
+		return n.fill(phrases[left.Op].wait, left) + ", which is nil"
 	}
 	if channels := n.awaited(left); len(channels) > 0 {
 		return strings.Replace(phrases[wire.Select].wait, "$", strings.Join(channels, ", "), 1)

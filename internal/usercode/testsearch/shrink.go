@@ -10,7 +10,7 @@ import (
 const (
 	// shrinkEffort is the cost that shrinking a test's first violation may have, and lesserEffort that for any other finding.
 	shrinkEffort, lesserEffort = effort / 3, effort / 16
-	// tracedSteps is how many of a schedule's last steps a trace draws on.
+	// tracedSteps is how many steps before its finding a trace draws on.
 	tracedSteps = 20_000
 )
 
@@ -18,7 +18,9 @@ const (
 type shrinker struct {
 	*search
 	wanted finding
+	// best is the smallest schedule so far, and shown the finding as it has it.
 	best   *outcome
+	shown  finding
 	effort int64
 	// err is the first error, after which nothing runs.
 	err error
@@ -38,7 +40,7 @@ func (s *search) shrinkAndExplain(x suspect) (*result.Failure, error) {
 		k.dropDecisions()
 		k.dropSwitchPoints()
 	}
-	failure, err := s.explain(k.best.schedule, k.best.Steps, x.finding)
+	failure, err := s.explain(k.best.schedule, k.best.Steps, k.shown)
 	if failure != nil {
 		failure.Original = original
 	}
@@ -65,7 +67,7 @@ func (k *shrinker) try(s schedule) bool {
 	if k.effort -= o.Cost + overhead; f == nil || o.Hurried && dependsOnTime(*f) {
 		return false
 	}
-	k.best = o
+	k.best, k.shown = o, *f
 	return true
 }
 

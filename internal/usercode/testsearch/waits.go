@@ -16,9 +16,14 @@ func (n *narrator) holders(left wire.Record) []wire.Record {
 	})
 }
 
-// blockers returns the goroutines for which one waits: those that hold its lock, and for a group,
-// those that were started right after an Add to it and have not ended.
+// blockers returns the goroutines for which one waits: those that hold its lock, the one that was last on
+// the other side of its channel if that waits too, and for a group, those that were started after an Add to it.
 func (n *narrator) blockers(left wire.Record) (ids []uint32) {
+	if r, ok := n.counterpart(left); ok && r.Kind != wire.Made && left.Op != wire.GroupWait {
+		if other := n.goroutine(r.Goroutine).left; other != nil && other.Flags&wire.Runnable == 0 && (other.Op != left.Op || other.Address != left.Address) {
+			return []uint32{r.Goroutine}
+		}
+	}
 	for _, lock := range n.holders(left) {
 		ids = append(ids, lock.Goroutine)
 	}
@@ -63,15 +68,14 @@ func (n *narrator) standstillStory() string {
 
 // chainStory tells of a wait, and of the waits behind it.
 func (n *narrator) chainStory(verdict string, left wire.Record) string {
-	var chain []uint32
 	story := n.waitStory(left)
-	for blockers := n.blockers(left); len(blockers) > 0 && len(chain) < maxChain; blockers = n.blockers(left) {
-		chain = append(chain, left.Goroutine)
+	for blockers := n.blockers(left); len(blockers) > 0 && len(n.chain) < maxChain; blockers = n.blockers(left) {
+		n.chain = append(n.chain, left.Goroutine)
 		next := blockers[max(slices.IndexFunc(blockers, func(id uint32) bool { return n.goroutine(id).left != nil }), 0)]
 		switch g := n.goroutine(next); {
 		case next == left.Goroutine:
 			return fmt.Sprintf("%s: %s, which it has held since %s", verdict, story, n.heldSince(left, next))
-		case slices.Contains(chain, next):
+		case slices.Contains(n.chain, next):
 			return fmt.Sprintf("%s in a cycle: %s, for %s", verdict, story, n.label(next))
 		case g.left == nil && left.Op == wire.GroupWait:
 			return fmt.Sprintf("%s: %s, for %s, which ended without Done", verdict, story, n.who(next))
@@ -82,6 +86,7 @@ func (n *narrator) chainStory(verdict string, left wire.Record) string {
 			story += ", for " + strings.Replace(n.waitStory(left), ") ", "), which ", 1)
 		}
 	}
+	n.chain, n.unexplained = append(n.chain, left.Goroutine), &left
 	return verdict + ": " + story
 }
 
@@ -94,53 +99,20 @@ func (n *narrator) heldSince(left wire.Record, holder uint32) string {
 	return frame{}.short()
 }
 
-// missingWakers says, of the goroutines that wait on a channel or a condition, who was last on its other side.
-func (n *narrator) missingWakers() (sentences []string) {
-	for _, id := range slices.Clone(n.cast) {
-		left := n.goroutine(id).left
-		if left == nil || left.Address == 0 || !slices.Contains([]wire.Op{wire.Send, wire.Receive, wire.CondWait}, left.Op) ||
-			left.Flags&wire.Inside != 0 || len(sentences) == maxChain {
-			continue
-		}
-		if sentence := n.missingWaker(*left); !slices.Contains(sentences, sentence) {
-			sentences = append(sentences, sentence)
-		}
+func (n *narrator) holdText(lock wire.Record) string {
+	text := n.fill("$", lock)
+	if lock.Op == wire.RLock {
+		text += " for reading"
 	}
-	return sentences
-}
-
-func (n *narrator) missingWaker(left wire.Record) string {
-	name := n.object(left)
-	for _, r := range slices.Backward(n.records) {
-		uses := r.Kind == wire.Stepped && r.Op != left.Op || r.Kind == wire.Resulted && r.Value == 1 || r.Kind == wire.Made
-		if !uses || r.Address != left.Address || r.Goroutine == left.Goroutine {
-			continue
-		}
-		verb := "last used"
-		if r.Kind == wire.Made {
-			verb = "made"
-		}
-		return fmt.Sprintf("%s %s %s, at %s, and %s.", n.who(r.Goroutine), verb, name, n.at(r.Stack[0]).short(), n.fate(r.Goroutine))
-	}
-	return fmt.Sprintf("No other goroutine got as far as using %s.", name)
-}
-
-func (n *narrator) fate(id uint32) string {
-	switch g := n.goroutine(id); {
-	case g.left != nil:
-		return "now " + n.state(*g.left) + " at " + n.at(g.left.Stack[0]).short()
-	case g.latest != nil:
-		return "has ended; its last step was at " + n.at(g.latest.Stack[0]).short()
-	}
-	return "has ended"
+	return text + " since " + n.at(lock.Stack[0]).short()
 }
 
 func (n *narrator) isAboutWaiting() bool { return len(n.blamed) > 0 && n.blamed[0].Kind == wire.Left }
 
 // describe lists the cast, with where each one stands at the end.
 func (n *narrator) describe(t *result.Trace) {
-	const maxFrames = 4
-	for _, id := range n.cast {
+	const maxFrames = 3
+	for _, id := range n.numbered() {
 		g := n.goroutine(id)
 		described := result.Goroutine{Function: n.function(id)}
 		if origin := n.at(wire.Site(g.started.Value)); origin.name() != "TestMain" && !origin.inDependency() || g.started.Flags&wire.Tester == 0 {
@@ -153,13 +125,13 @@ func (n *narrator) describe(t *result.Trace) {
 		if last != nil {
 			for _, f := range n.stack(last.Stack) {
 				if len(described.Stack) < maxFrames {
-					described.Stack = append(described.Stack, result.Frame{Function: f.name(), Position: n.position(t, f)})
+					described.Stack = append(described.Stack, result.Frame{Function: n.declared(f), Position: n.position(t, f)})
 				}
 			}
 		}
 		for _, lock := range n.of(wire.Holds) {
 			if lock.Goroutine == id && n.kind != result.DataRace && len(described.Holds) < maxFrames {
-				described.Holds = append(described.Holds, n.fill("$", lock)+" since "+n.at(lock.Stack[0]).short())
+				described.Holds = append(described.Holds, n.holdText(lock))
 			}
 		}
 		if described.Ended = g.ended && n.isAboutWaiting(); last != nil && last.Kind == wire.Left {

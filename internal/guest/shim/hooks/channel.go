@@ -3,7 +3,6 @@ package hooks
 import (
 	"math"
 	"slices"
-	"strconv"
 	"unsafe"
 
 	"github.com/chaos/chaos/internal/engine/memory"
@@ -239,7 +238,7 @@ func (s *selection) wait(t *sched.Thread, label string, kind sched.Kind, address
 func (o *offer) show(t *sched.Thread, kind sched.Kind) {
 	switch {
 	case kind == sched.Select:
-		say(t, "takes case "+strconv.Itoa(slices.Index(o.in.offers, o)+1))
+		t.Show(sched.Outcome{Case: slices.Index(o.in.offers, o) + 1, Cases: len(o.in.offers)})
 	case o.closed:
 		say(t, "(closed)")
 	default:

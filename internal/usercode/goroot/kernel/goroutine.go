@@ -38,6 +38,8 @@ type Goroutine struct {
 	random          rng.Source
 	// index is its place in Kernel.Goroutines.
 	index int
+	// holding counts its entries in Kernel.holds.
+	holding int
 	// streak counts the times in a row that it was picked.
 	streak int
 	ranAt  uint32
@@ -69,6 +71,9 @@ func (k *Kernel) Spawn(parent *Goroutine, at Place) *Goroutine {
 	k.trace(wire.Started, g, wire.Record{Other: parent.ID, Value: int64(at.Site), Flags: g.Flags})
 	return g
 }
+
+// RanAt returns the step at which it last ran.
+func (g *Goroutine) RanAt() uint32 { return g.ranAt }
 
 func (g *Goroutine) offspring() uint64 {
 	g.children++

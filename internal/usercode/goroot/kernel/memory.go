@@ -86,13 +86,10 @@ func opOf(write, atomic bool) wire.Op {
 // Acquire orders a goroutine after the releases of an address. That is also how a lock tells that it has been taken.
 func (k *Kernel) Acquire(g *Goroutine, address uintptr) {
 	if k.Races.Acquire(&g.Clock, address); g.locking {
-		g.locking = false
+		g.locking, g.holding = false, g.holding+1
 		k.holds = append(k.holds, hold{g.Address, g, g.Place.Site, g.Op})
 	}
 }
-
-// recentHolds is how many locks an unlock looks through for its goroutine's own.
-const recentHolds = 64
 
 func (k *Kernel) followLocks(g *Goroutine) {
 	g.locking = g.Op == wire.Lock || g.Op == wire.RLock || g.Op == wire.TryLock
@@ -101,12 +98,13 @@ func (k *Kernel) followLocks(g *Goroutine) {
 	}
 	// A goroutine may unlock for another.
 	last, found := len(k.holds)-1, -1
-	for i := last; i >= 0 && (found < 0 || k.holds[found].owner != g && last-i < recentHolds); i-- {
+	for i := last; i >= 0 && (found < 0 || k.holds[found].owner != g && g.holding > 0); i-- {
 		if lock := k.holds[i]; lock.address == g.Address && (found < 0 || lock.owner == g) {
 			found = i
 		}
 	}
 	if found >= 0 {
+		k.holds[found].owner.holding--
 		k.holds[found], k.holds = k.holds[last], k.holds[:last]
 	}
 }

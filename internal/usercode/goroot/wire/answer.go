@@ -92,7 +92,7 @@ const (
 	Stopped
 	// Complained is where the test first failed.
 	Complained
-	// Left is a goroutine that had not ended. Value is the site that started it.
+	// Left is a goroutine that had not ended. Value is the site that started it, and Other its last step.
 	Left
 	// Holds is a lock that a goroutine took at that site, and had not released.
 	Holds
@@ -114,7 +114,7 @@ const (
 	Blocked
 	// Woken is a goroutine that Other woke.
 	Woken
-	// Made is a channel, of capacity Value.
+	// Made is a channel, of capacity Value. That of a context is made again by Nobody, where the context was.
 	Made
 	// Awaits is one of the channels of the select that a Left goroutine is in.
 	Awaits

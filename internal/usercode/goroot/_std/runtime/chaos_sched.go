@@ -248,6 +248,24 @@ func chaosMade(c *hchan) {
 	}
 }
 
+// ChaosOrigin returns, in a traced schedule, the site of the user's call that is making a context.
+//
+//go:noinline
+func ChaosOrigin() uint32 {
+	if chaosSelf() == nil || !chaos.Plan.Trace {
+		return 0
+	}
+	return uint32(chaosStack(0, getfp())[0])
+}
+
+// ChaosDone is told of the channel of a context that was made at a site.
+func ChaosDone(done chan struct{}, origin uint32) {
+	if chaosSelf() != nil && origin != 0 {
+		address := uint64(*(*uintptr)(unsafe.Pointer(&done)))
+		chaos.Report(wire.Made, nil, wire.Record{Address: address, Stack: wire.Stack{wire.Site(origin)}})
+	}
+}
+
 //go:nosplit
 func chaosRandom() (uint64, bool) {
 	if gp := getg(); chaosOn && gp.racectx != 0 {

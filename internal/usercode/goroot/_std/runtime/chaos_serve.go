@@ -132,18 +132,19 @@ func chaosWaitOf(self *kernel.Goroutine) wire.Flags {
 }
 
 func chaosReportAndAnswer() {
+	chaos.Conclude()
 	for _, self := range chaos.Goroutines {
 		if chaosG(self) == chaosReturned {
 			continue
 		}
 		chaos.Report(wire.Left, self, wire.Record{
 			Op: self.Op, Address: uint64(self.Address), Value: int64(self.Origin), Flags: chaosWaitOf(self), Stack: chaosHost{}.Stack(self),
+			Other: self.RanAt(),
 		})
 		for s := chaosG(self).waiting; s != nil && chaos.Plan.Trace; s = s.waitlink {
 			chaos.Report(wire.Awaits, self, wire.Record{Address: uint64(s.c.uintptr())})
 		}
 	}
-	chaos.Conclude()
 	chaosAnswer()
 }
 

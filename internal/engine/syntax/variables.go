@@ -1,0 +1,130 @@
+package syntax
+
+import (
+	"go/ast"
+	"go/token"
+	"go/types"
+	"slices"
+)
+
+// Variable is an expression that stands for memory.
+type Variable struct {
+	// Text is such as "s.items", and Name its last part.
+	Text, Name string
+}
+
+// Written returns the variables that a line assigns to, or whose elements it does.
+func (f *File) Written(line int) []Variable {
+	return f.variables(line, func(n ast.Node) []ast.Expr {
+		switch n := n.(type) {
+		case *ast.AssignStmt:
+			if n.Tok != token.DEFINE {
+				return n.Lhs
+			}
+		case *ast.IncDecStmt:
+			return []ast.Expr{n.X}
+		case *ast.RangeStmt:
+			return []ast.Expr{n.Key, n.Value}
+		case *ast.CallExpr:
+			if slices.Contains([]string{"delete", "clear", "copy"}, f.textOf(n.Fun)) {
+				return n.Args[:min(len(n.Args), 1)]
+			}
+		}
+		return nil
+	})
+}
+
+// Receivers returns the variables whose methods a line calls. A package's name passes for one.
+func (f *File) Receivers(line int) []Variable {
+	return f.variables(line, func(n ast.Node) []ast.Expr {
+		if call, ok := n.(*ast.CallExpr); ok {
+			if method, ok := call.Fun.(*ast.SelectorExpr); ok {
+				return []ast.Expr{method.X}
+			}
+		}
+		return nil
+	})
+}
+
+// Mention returns the first expression on a line that ends in a name, or "".
+func (f *File) Mention(line int, name string) string {
+	return f.find(line, func(n ast.Node) ast.Expr {
+		e, ok := n.(ast.Expr)
+		return only(e, ok && lastName(e) == name)
+	})
+}
+
+// Callee returns the function that a line calls, or "" unless it calls just one that is not built in.
+func (f *File) Callee(line int) string {
+	called := f.variables(line, func(n ast.Node) []ast.Expr {
+		if call, ok := n.(*ast.CallExpr); ok {
+			return []ast.Expr{only(call.Fun, types.Universe.Lookup(f.textOf(call.Fun)) == nil)}
+		}
+		return nil
+	})
+	if len(called) != 1 {
+		return ""
+	}
+	return called[0].Text
+}
+
+// Function returns the declared function that holds a line, such as "Queue.Push", or "".
+func (f *File) Function(line int) string {
+	if f.tree == nil {
+		return ""
+	}
+	for _, declaration := range f.tree.Decls {
+		function, ok := declaration.(*ast.FuncDecl)
+		if !ok || line < f.lineOf(function.Pos()) || line > f.lineOf(function.End()) {
+			continue
+		}
+		if function.Recv == nil || len(function.Recv.List) == 0 {
+			return function.Name.Name
+		}
+		return lastName(container(function.Recv.List[0].Type)) + "." + function.Name.Name
+	}
+	return ""
+}
+
+// variables lists, once each, the named expressions that pick takes from the nodes which start on a line.
+func (f *File) variables(line int, pick func(ast.Node) []ast.Expr) (found []Variable) {
+	f.find(line, func(n ast.Node) ast.Expr {
+		for _, e := range pick(n) {
+			e = container(e)
+			if name := lastName(e); name != "" && name != "_" {
+				if v := (Variable{f.textOf(e), name}); !slices.Contains(found, v) {
+					found = append(found, v)
+				}
+			}
+		}
+		return nil
+	})
+	return found
+}
+
+// container takes the indexes and stars off an expression.
+func container(e ast.Expr) ast.Expr {
+	switch e := e.(type) {
+	case *ast.IndexExpr:
+		return container(e.X)
+	case *ast.IndexListExpr:
+		return container(e.X)
+	case *ast.SliceExpr:
+		return container(e.X)
+	case *ast.StarExpr:
+		return container(e.X)
+	case *ast.ParenExpr:
+		return container(e.X)
+	}
+	return e
+}
+
+func lastName(e ast.Expr) string {
+	switch e := e.(type) {
+	case *ast.Ident:
+		return e.Name
+	case *ast.SelectorExpr:
+		return e.Sel.Name
+	}
+	return ""
+}

@@ -1,0 +1,98 @@
+package testsearch
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/chaos/chaos/internal/engine/syntax"
+	"github.com/chaos/chaos/internal/usercode/goroot/wire"
+)
+
+// function names a goroutine by what it runs.
+func (n *narrator) function(id uint32) string {
+	g := n.goroutine(id)
+	switch origin := n.at(wire.Site(g.started.Value)); {
+	case g.outermost.file != "" && g.outermost != origin && !strings.Contains(g.outermost.function, ".gowrap"):
+		return n.declared(g.outermost)
+	case origin.file != "" && g.started.Flags&wire.ByUser != 0:
+		return cmp.Or(n.file(origin).Started(origin.line), "from "+n.declared(origin))
+	}
+	return "in the library"
+}
+
+// declared names a frame's function. The compiler puts those that a literal was inlined into before its name.
+func (s *sources) declared(f frame) string {
+	name := f.name()
+	if at, within := strings.LastIndex(name, ".func"), s.file(f).Function(f.line); at >= 0 && within != "" {
+		return within + name[at:]
+	}
+	return name
+}
+
+func (n *narrator) who(id uint32) string { return fmt.Sprintf("%s (%s)", n.label(id), n.function(id)) }
+
+// object names what a record is about: by the expression in the source, or else by where it was made.
+func (n *narrator) object(r wire.Record) string {
+	if name := n.names[r.Address]; name != "" {
+		return name
+	}
+	var name string
+	if r.Flags&wire.Inside == 0 {
+		name = n.operand(n.at(r.Stack[0]), r.Op)
+	}
+	if origin, known := n.made[r.Address]; name == "" && known {
+		sort := "channel"
+		if origin.Goroutine == wire.Nobody {
+			sort = "context"
+		}
+		name = cmp.Or(n.madeAs(n.at(origin.Stack[0])), "the "+sort+" from "+n.at(origin.Stack[0]).short())
+	}
+	if name == "" || r.Address == 0 {
+		return name
+	}
+	// A Once and the mutex inside it are one thing to the user.
+	key := name + map[bool]string{true: ".Do"}[r.Op == wire.Once]
+	if n.homonyms[key]++; n.homonyms[key] > 1 {
+		name += fmt.Sprintf("#%d", n.homonyms[key])
+	}
+	n.names[r.Address] = name
+	return name
+}
+
+// variable names the memory of a plain access, by what its line has in common with that of another
+// access to it. One of the two must write. It returns "" where the lines leave any doubt.
+func (n *narrator) variable(r, other wire.Record) string {
+	own, others := n.at(r.Stack[0]), n.at(other.Stack[0])
+	var writers []frame
+	for _, access := range []wire.Record{r, other} {
+		if access.Op == wire.Write || access.Op == wire.Store {
+			writers = append(writers, n.at(access.Stack[0]))
+		}
+	}
+	for _, candidates := range []func(*syntax.File, int) []syntax.Variable{(*syntax.File).Written, (*syntax.File).Receivers} {
+		for _, writer := range writers {
+			common := slices.DeleteFunc(candidates(n.file(writer), writer.line), func(v syntax.Variable) bool {
+				return n.file(own).Mention(own.line, v.Name) == "" || n.file(others).Mention(others.line, v.Name) == ""
+			})
+			if len(common) == 1 {
+				return n.file(own).Mention(own.line, common[0].Name)
+			}
+		}
+	}
+	return ""
+}
+
+// valueText writes a number, or a name for what is surely an address.
+func (n *narrator) valueText(value int64) string {
+	const leastAddress, mostAddress = 1 << 38, 1 << 48
+	if value < leastAddress || value > mostAddress {
+		return fmt.Sprint(value)
+	}
+	if n.names[^uint64(value)] == "" {
+		n.homonyms["&"]++
+		n.names[^uint64(value)] = fmt.Sprint("p", n.homonyms["&"])
+	}
+	return n.names[^uint64(value)]
+}

@@ -1,0 +1,158 @@
+package testsearch
+
+import (
+	"cmp"
+	"slices"
+	"sort"
+	"strings"
+
+	"github.com/chaos/chaos/internal/usercode/goroot/wire"
+)
+
+// row is one line of a trace, before it is put into words.
+type row struct {
+	wire.Record
+	// outcome is the step's Resulted record, and child the goroutine that it started, if any.
+	outcome *wire.Record
+	child   uint32
+	// waits says that the goroutine blocked there, and forGood that it never went on.
+	waits, forGood bool
+	// waker is the goroutine that ended the wait, and rival another's plain access to the same memory.
+	waker uint32
+	rival *row
+	// overtaken says that others ran between the goroutine's step before and this one, though it could have gone on.
+	overtaken bool
+	blame     bool
+	weight    int
+}
+
+// rows lists, in order, all that a trace could show.
+func (n *narrator) rows() (rows []*row) {
+	latest := map[uint32]*row{}
+	add := func(r wire.Record) *row {
+		rows = append(rows, &row{Record: r, child: wire.Nobody, waker: wire.Nobody})
+		return rows[len(rows)-1]
+	}
+	for i, r := range n.records {
+		before := latest[r.Goroutine]
+		switch inside := r.Flags&wire.Inside != 0; {
+		case r.Kind == wire.Stepped && (r.Stack[0] == 0 || inside && before != nil && before.Stack == r.Stack && before == rows[len(rows)-1]):
+		case r.Kind == wire.Stepped && r.Op == wire.Go && before != nil && before.Op == wire.GroupAdd && before.Stack == r.Stack:
+			// WaitGroup.Go is one line.
+			before.Op = wire.Go
+		case r.Kind == wire.Stepped:
+			overtaken := before != nil && !before.waits && rows[len(rows)-1].Goroutine != r.Goroutine
+			latest[r.Goroutine] = add(r)
+			latest[r.Goroutine].overtaken = overtaken
+		case r.Kind == wire.Resulted && before != nil && before.outcome == nil && before.Op == wire.Select && before.waits:
+			// A select that has waited takes its case only now.
+			taken := add(before.Record)
+			taken.Step, taken.outcome, taken.waker = r.Step, &n.records[i], before.waker
+			latest[r.Goroutine] = taken
+		case r.Kind == wire.Resulted && before != nil && before.outcome == nil:
+			before.outcome = &n.records[i]
+		case r.Kind == wire.Started && latest[r.Other] != nil && latest[r.Other].Op == wire.Go && latest[r.Other].child == wire.Nobody:
+			latest[r.Other].child = r.Goroutine
+		case r.Kind == wire.Blocked && before != nil && before.Stack[0] == r.Stack[0]:
+			before.waits, before.forGood = true, true
+		case r.Kind == wire.Woken && before != nil:
+			if before.forGood {
+				before.forGood, before.waker = false, r.Other
+			}
+		case r.Kind == wire.Fired && r.Stack[0] != 0, r.Kind == wire.Acted:
+			add(r)
+		}
+	}
+	return n.withBlame(n.withoutNoise(rows))
+}
+
+// withoutNoise drops the plain accesses that conflict with no other goroutine's, and the steps
+// inside the library that a neighbour on the same line stands for.
+func (n *narrator) withoutNoise(rows []*row) (kept []*row) {
+	latest := map[uint64]*row{}
+	for _, r := range rows {
+		if !r.plain() {
+			continue
+		}
+		if other := latest[r.Address]; other != nil && other.Goroutine != r.Goroutine && (r.changes() || other.changes()) {
+			r.rival, other.rival = other, r
+		}
+		latest[r.Address] = r
+	}
+	sameLine := func(a wire.Record, b *row) bool {
+		return a.Goroutine == b.Goroutine && n.at(a.Stack[0]) == n.at(b.Stack[0])
+	}
+	for i, r := range rows {
+		switch {
+		case r.plain() && r.rival == nil:
+		case r.inside() && !r.forGood && slices.ContainsFunc(n.of(wire.Stopped), func(stop wire.Record) bool { return sameLine(stop, r) }):
+		case r.inside() && !r.waits && (len(kept) > 0 && sameLine(kept[len(kept)-1].Record, r) || i+1 < len(rows) && sameLine(rows[i+1].Record, r)):
+		default:
+			kept = append(kept, r)
+		}
+	}
+	return kept
+}
+
+func (r *row) plain() bool {
+	return r.Kind == wire.Stepped && (r.Op == wire.Read || r.Op == wire.Write)
+}
+
+// inside reports whether the row is a step of the library's that has no words of its own.
+func (r *row) inside() bool {
+	return r.Kind == wire.Stepped && r.Flags&wire.Inside != 0 && r.Op < wire.File
+}
+
+// withBlame puts the finding's own records among the rows. What follows the last of them explains nothing.
+func (n *narrator) withBlame(rows []*row) []*row {
+	// One instance of a bug tells it all. A second shows by an object whose name is taken.
+	n.blamed = slices.DeleteFunc(slices.Clone(n.blamed), func(r wire.Record) bool {
+		return r.Kind == wire.Left && !slices.Contains(n.cast, r.Goroutine) && strings.Contains(n.object(r), "#")
+	})
+	var end *row
+	for _, r := range n.blamed {
+		if r.Kind == wire.Left {
+			continue
+		}
+		at := len(rows)
+		for at > 0 && rows[at-1].Step > r.Step {
+			at--
+		}
+		blamed := &row{Record: r, child: wire.Nobody, waker: wire.Nobody, blame: true}
+		// A plain access at which goroutines may switch is a row already.
+		if at > 0 && rows[at-1].Step == r.Step && rows[at-1].Op == r.Op && rows[at-1].Address == r.Address && r.Address != 0 {
+			rows[at-1] = blamed
+		} else {
+			rows = slices.Insert(rows, at, blamed)
+		}
+		end = cmp.Or(end, blamed)
+	}
+	if end != nil {
+		return rows[:slices.Index(rows, end)+1]
+	}
+	// The wait itself may lie outside the steps that were traced.
+	for _, id := range n.cast {
+		left := n.goroutine(id).left
+		if left != nil && left.Flags&wire.Runnable == 0 && left.Stack[0] != 0 && !slices.ContainsFunc(rows, func(r *row) bool { return r.forGood && r.Goroutine == id }) {
+			parked := &row{Record: *left, child: wire.Nobody, waker: wire.Nobody, forGood: true}
+			parked.Kind, parked.Step = wire.Stepped, left.Other
+			rows = slices.Insert(rows, sort.Search(len(rows), func(i int) bool { return rows[i].Step > parked.Step }), parked)
+		}
+	}
+	for _, r := range rows {
+		r.blame = r.forGood && (slices.ContainsFunc(n.blamed, func(left wire.Record) bool { return left.Goroutine == r.Goroutine }) ||
+			slices.Index(n.cast, r.Goroutine) > 0)
+	}
+	return rows
+}
+
+func (r *row) object() uint64 {
+	if r.outcome != nil && r.outcome.Address != 0 {
+		return r.outcome.Address
+	}
+	return r.Address
+}
+
+func (r *row) changes() bool {
+	return r.Kind == wire.Stepped && !slices.Contains([]wire.Op{wire.Load, wire.MapRead, wire.Len, wire.Read, wire.RLock, wire.RUnlock}, r.Op)
+}
