@@ -22,8 +22,8 @@ const (
 const (
 	asFiller = iota
 	asTurn
-	asCall
 	asKey
+	asCall
 	asVital
 )
 
@@ -71,10 +71,10 @@ func weightOf(rows []row, i int) int {
 		return asVital + 1
 	case r.vital && !r.gap:
 		return asVital
-	case r.key:
-		return asKey
 	case !r.nested && r.thread != noLane && r.where == "" && !r.gap:
 		return asCall
+	case r.key:
+		return asKey
 	case !r.gap && (r.label != "" || i+1 < len(rows) && rows[i+1].thread != r.thread):
 		return asTurn
 	}

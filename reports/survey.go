@@ -150,14 +150,27 @@ func (p *printer) cause(group []sighting) {
 	p.headline(&shown, failed, 0)
 	p.story(&shown, shown.Failure)
 	if group[0].failure.Cause == group[0].Failure.Cause {
-		notes := shown.Notes
-		if shown.Test {
-			notes = slices.Concat(shown.Summary, notes)
-		}
-		// The notes of an audit say in full what its summary does.
-		p.notes(storyIndent, notes)
+		p.notes(storyIndent, foremostNotes(&shown))
 	}
 	p.sharers(group[1:])
+}
+
+// foremostNotes keeps the notes from crowding out the trace. Those of an audit begin with how the type
+// was made and read, which is what a false alarm would turn on.
+func foremostNotes(c *result.Case) (notes []string) {
+	const first = 3
+	if c.Test {
+		return slices.Concat(c.Summary, c.Notes)
+	}
+	for i, note := range c.Notes {
+		if i < first || slices.Contains(c.Summary, note) {
+			notes = append(notes, note)
+		}
+	}
+	if more := len(c.Notes) - len(notes); more > 0 {
+		notes = append(notes, fmt.Sprintf("--verbose shows %d more", more))
+	}
+	return notes
 }
 
 // briefCause leaves the trace to a replay.

@@ -93,7 +93,7 @@ func (n *narrator) stepText(r *row) string {
 	switch f := n.at(r.Stack[0]); {
 	case r.plain():
 		return n.accessText(r.Record, r.rival.Record)
-	case r.inside():
+	case r.inside() || r.Op == wire.Timer && n.file(f).Callee(f.line) != "":
 		return "call " + cmp.Or(n.file(f).Callee(f.line), "the library") + n.waitText(r)
 	case r.Op == wire.Select && r.outcome == nil && n.cases(f) != nil:
 		return "select on " + strings.Join(n.cases(f), ", ") + " (waits)"

@@ -17,7 +17,7 @@ func (n *narrator) holders(left wire.Record) []wire.Record {
 }
 
 // blockers returns the goroutines for which one waits: those that hold its lock, the one that was last on
-// the other side of its channel if that waits too, and for a group, those that were started after an Add to it.
+// the other side of its channel if that waits too, and for a group, those that were started right after an Add to it.
 func (n *narrator) blockers(left wire.Record) (ids []uint32) {
 	if r, ok := n.counterpart(left); ok && r.Kind != wire.Made && left.Op != wire.GroupWait {
 		if other := n.goroutine(r.Goroutine).left; other != nil && other.Flags&wire.Runnable == 0 && (other.Op != left.Op || other.Address != left.Address) {
@@ -42,6 +42,8 @@ func (n *narrator) blockers(left wire.Record) (ids []uint32) {
 			return ids
 		case r.Kind == wire.Stepped && r.Address == left.Address:
 			added[r.Goroutine], done[r.Goroutine] = added[r.Goroutine] || r.Op == wire.GroupAdd, r.Op == wire.GroupDone
+		case r.Kind == wire.Stepped && r.Op != wire.Go:
+			added[r.Goroutine] = false
 		case r.Kind == wire.Started && added[r.Other] && r.Goroutine != left.Goroutine:
 			ids = append(ids, r.Goroutine)
 		}
