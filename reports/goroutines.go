@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/chaos/chaos/internal/result"
+	"github.com/chaos/chaos/oracle"
 )
 
 // The trace of an ordinary test is a list and not lanes. Its steps are calls and channel
@@ -38,7 +39,7 @@ func (p *printer) goroutineTrace(f *result.Failure) {
 	rows := make([]row, len(t.Events))
 	for i, e := range t.Events {
 		rows[i] = eventRow(t, e)
-		rows[i].source = strings.Join(strings.Fields(t.Source[fmt.Sprintf("%s:%d", e.File, e.Line)]), " ")
+		rows[i].source = sourceOf(t, result.Position{File: e.File, Line: e.Line})
 		// Their weights rank these rows, and nothing else.
 		rows[i].vital, rows[i].first = !rows[i].gap, 0
 	}
@@ -52,6 +53,7 @@ func (p *printer) goroutineTrace(f *result.Failure) {
 	for _, label := range t.Threads {
 		labels = max(labels, width(plain(label)))
 	}
+	var whole []string
 	said := append([]string{f.Reason}, f.Details...)
 	for _, r := range rows {
 		label := ""
@@ -62,11 +64,16 @@ func (p *printer) goroutineTrace(f *result.Failure) {
 		lead := spaces(storyIndent) + padRight(label, labels) + "  " + padRight(r.where, positions) + "  "
 		text, source := padRight(clip(plain(r.text), max(columns-width(lead), leastSource)), texts), ""
 		if room := columns - width(lead+text) - 2; room >= leastSource {
-			source = "  " + clip(plain(r.source), room)
+			if source = "  " + clip(plain(r.source), room); width(plain(r.source)) <= room {
+				whole = append(whole, r.where)
+			}
 		}
 		p.line(lead + p.paint(r.style, text) + p.paint(faint, source))
 	}
 	p.blank()
+	if f.Verdict == oracle.Safety {
+		p.quote(f, whole)
+	}
 	p.cast(t, strings.FieldsFunc(strings.Join(said, " "), func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }))
 	p.blank()
 }

@@ -23,6 +23,7 @@ const (
 	asFiller = iota
 	asTurn
 	asKey
+	asDecisive
 	asCall
 	asVital
 )
@@ -73,12 +74,29 @@ func weightOf(rows []row, i int) int {
 		return asVital
 	case !r.nested && r.thread != noLane && r.where == "" && !r.gap:
 		return asCall
+	case r.nested && decides(rows[i:]):
+		return asDecisive
 	case r.key:
 		return asKey
 	case !r.gap && (r.label != "" || i+1 < len(rows) && rows[i+1].thread != r.thread):
 		return asTurn
 	}
 	return asFiller
+}
+
+// decides reports whether the first row is among the last steps before an answer that is in conflict.
+func decides(rows []row) bool {
+	const lastSteps = 4
+	own := 0
+	for _, r := range rows {
+		if r.thread != rows[0].thread {
+			continue
+		}
+		if own++; r.where == "" || own > lastSteps {
+			return r.where == "" && strings.HasSuffix(r.text, conflictMark)
+		}
+	}
+	return false
 }
 
 func linesOf(rows []row) (lines int) {

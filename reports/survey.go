@@ -179,6 +179,7 @@ func (p *printer) briefCause(group []sighting) {
 	shown.Fail(group[0].failure)
 	p.blank()
 	p.headline(&shown, failed, 0)
+	p.paragraph(storyIndent, faint, "It shares a line with a race above. A replay shows its trace.")
 	p.command(storyIndent, &shown, shown.Failure)
 	p.sharers(group[1:])
 }

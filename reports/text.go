@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -207,6 +208,9 @@ func (p *printer) story(c *result.Case, f *result.Failure) {
 	} else if t != nil {
 		p.trace(t)
 		p.blank()
+		if f.Origin != nil {
+			p.quote(f, nil)
+		}
 		p.list(traceIndent, f, false)
 		p.blank()
 	}
@@ -227,6 +231,23 @@ func (p *printer) story(c *result.Case, f *result.Failure) {
 		p.paragraph(storyIndent, normal, nativeNote)
 	}
 	p.command(storyIndent, c, f)
+}
+
+// quote adds the source of the lines to blame, but for those that have been shown whole.
+func (p *printer) quote(f *result.Failure, shown []string) {
+	const most = 3
+	lines := blamedLines(f)
+	for _, line := range lines[max(len(lines)-most, 0):] {
+		if source := sourceOf(f.Trace, line); source != "" && !slices.Contains(shown, where(&line)) {
+			shown = append(shown, where(&line))
+			p.labelled(faint, spaces(storyIndent)+where(&line)+"  ", normal, clip(source, columns))
+		}
+	}
+	p.blank()
+}
+
+func sourceOf(t *result.Trace, line result.Position) string {
+	return strings.Join(strings.Fields(t.Source[fmt.Sprintf("%s:%d", line.File, line.Line)]), " ")
 }
 
 func (p *printer) command(indent int, c *result.Case, f *result.Failure) {

@@ -187,6 +187,6 @@ func (j *lineUpJudge) explain(e *Explanation) {
 	if answer := r.Result.String(); answer != "" {
 		text += " = " + answer
 	}
-	e.Reason = fmt.Sprintf("is not linearizable: made one at a time, in no order do the calls give %s's %s", j.name(j.run.Threads[r.Thread]), text)
-	e.Details = append(e.Details, "The type is its own specification here: the same code, with no two calls at once, never answers so.")
+	e.Reason = fmt.Sprintf("is not linearizable: %s's %s never happens when the same calls are made one at a time", j.name(j.run.Threads[r.Thread]), text)
+	e.Details = append(e.Details, "The type is its own specification here: no order of the calls, with no two at once, answers so.")
 }

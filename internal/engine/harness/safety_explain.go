@@ -66,6 +66,7 @@ func (j *safetyJudge) explainViolation(e *Explanation, v *sched.Violation) {
 	case sched.DataRace:
 		e.Reason = fmt.Sprintf("has a data race: %s races with %s", j.recorder.Describe(v.Event), earlier[0])
 		e.Cause = string(result.DataRace) + " " + linesOf(e.Reason)
+		e.Details = []string{"No lock, channel or atomic orders the two, so they can overlap."}
 	case sched.UseAfterFree, sched.DoubleFree:
 		e.Reason = "uses a node after it was freed: " + j.recorder.Describe(v.Event)
 		if v.Cause == sched.DoubleFree {

@@ -56,7 +56,7 @@ func (n *narrator) weigh(rows []*row) {
 			r.weight = forInterference
 			continue
 		case r.Kind == wire.Fired:
-			if len(seen) > 0 && !n.at(r.Stack[0]).inDependency() {
+			if (involved[r.sleeper] || r.sleeper == wire.Nobody && len(seen) > 0) && !n.at(r.Stack[0]).inDependency() {
 				r.weight = forDependence
 			}
 			continue

@@ -20,6 +20,8 @@ type row struct {
 	// waker is the goroutine that ended the wait, and rival another's plain access to the same memory.
 	waker uint32
 	rival *row
+	// sleeper is the goroutine that a timer woke or started.
+	sleeper uint32
 	// overtaken says that others ran between the goroutine's step before and this one, though it could have gone on.
 	overtaken bool
 	blame     bool
@@ -30,11 +32,14 @@ type row struct {
 func (n *narrator) rows() (rows []*row) {
 	latest := map[uint32]*row{}
 	add := func(r wire.Record) *row {
-		rows = append(rows, &row{Record: r, child: wire.Nobody, waker: wire.Nobody})
+		rows = append(rows, &row{Record: r, child: wire.Nobody, waker: wire.Nobody, sleeper: wire.Nobody})
 		return rows[len(rows)-1]
 	}
 	for i, r := range n.records {
 		before := latest[r.Goroutine]
+		if i > 0 && n.records[i-1].Kind == wire.Fired && n.records[i-1].Stack[0] != 0 && (r.Kind == wire.Woken || r.Kind == wire.Started) {
+			rows[len(rows)-1].sleeper = r.Goroutine
+		}
 		switch inside := r.Flags&wire.Inside != 0; {
 		case r.Kind == wire.Stepped && (r.Stack[0] == 0 || inside && before != nil && before.Stack == r.Stack && before == rows[len(rows)-1]):
 		case r.Kind == wire.Stepped && r.Op == wire.Go && before != nil && before.Op == wire.GroupAdd && before.Stack == r.Stack:

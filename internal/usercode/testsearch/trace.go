@@ -21,7 +21,7 @@ func (n *narrator) trace() *result.Trace {
 			continue
 		}
 		if gap >= leastGap && t.Events != nil {
-			t.Events = append(t.Events, result.Event{Type: result.GapEvent, Thread: -1, Call: -1, Step: int(r.Step), Text: result.Plural(gap, "step")})
+			t.Events = append(t.Events, result.Event{Type: result.GapEvent, Thread: -1, Call: -1, Step: int(r.Step), Text: result.Plural(gap, "other step")})
 		}
 		gap, t.Events = 0, append(t.Events, n.event(t, r))
 	}

@@ -106,7 +106,8 @@ func (n *narrator) holdText(lock wire.Record) string {
 	if lock.Op == wire.RLock {
 		text += " for reading"
 	}
-	return text + " since " + n.at(lock.Stack[0]).short()
+	taken := n.at(lock.Stack[0])
+	return fmt.Sprintf("%s since %s in %s", text, taken.short(), n.declared(taken))
 }
 
 func (n *narrator) isAboutWaiting() bool { return len(n.blamed) > 0 && n.blamed[0].Kind == wire.Left }
