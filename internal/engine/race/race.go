@@ -25,7 +25,7 @@ type Detector struct {
 	// Known lists the pairs whose races are not reported.
 	Known []uint32
 
-	threads []clock
+	threads []thread
 	objects []clock
 	shadow  shadow
 	// records[0] is unused, so that 0 can end a list.
@@ -50,17 +50,14 @@ func (d *Detector) Reset() {
 
 // AddThread starts the clock of the next thread. Threads are numbered from 0.
 func (d *Detector) AddThread() {
-	id := len(d.threads)
-	d.threads = addClock(d.threads)
-	d.threads[id].grow(id + 1)
-	d.threads[id][id] = 1
+	var t *thread
+	d.threads, t = extend(d.threads)
+	t.id, t.now = int32(len(d.threads)-1), 1
+	t.reset()
 }
 
 // Order makes all that thread from has done happen before what thread to does next.
-func (d *Detector) Order(from, to int) {
-	d.threads[to].merge(d.threads[from])
-	d.threads[from][from]++
-}
+func (d *Detector) Order(from, to int) { d.threads[to].merge(d.threads[from].publish()) }
 
 // Moment is a point in one thread's life. The zero Moment happens before everything.
 type Moment struct {
@@ -69,12 +66,11 @@ type Moment struct {
 }
 
 // Now returns the thread's present moment.
-func (d *Detector) Now(thread int) Moment { return Moment{thread, d.threads[thread][thread]} }
+func (d *Detector) Now(thread int) Moment { return Moment{thread, d.threads[thread].now} }
 
 // After reports whether the moment happens before what the thread does next.
 func (d *Detector) After(thread int, m Moment) bool {
-	now := d.threads[thread]
-	return m.thread < len(now) && m.time <= now[m.thread]
+	return d.threads[thread].follows(int32(m.thread), m.time)
 }
 
 // Acquire orders the thread after every release of addr so far.
@@ -89,17 +85,18 @@ func (d *Detector) Release(thread int, addr unsafe.Pointer) {
 
 func (d *Detector) acquire(thread int, object int32) {
 	if object != 0 {
-		d.threads[thread].merge(d.objects[object-1])
+		d.threads[thread].merge(&d.objects[object-1])
 	}
 }
 
 func (d *Detector) release(thread int, object *int32) {
 	if *object == 0 {
-		d.objects = addClock(d.objects)
+		var fresh *clock
+		d.objects, fresh = extend(d.objects)
+		fresh.reset()
 		*object = int32(len(d.objects))
 	}
-	d.objects[*object-1].merge(d.threads[thread])
-	d.threads[thread][thread]++
+	d.objects[*object-1].merge(d.threads[thread].publish())
 }
 
 // Atomic records an atomic operation on size bytes at addr, which acquires if it
@@ -139,11 +136,11 @@ func byteMask(addr unsafe.Pointer, size uintptr) uint8 {
 // touch checks an access against the word's records, and replaces those that it
 // makes redundant: whatever would race with them races with it too.
 func (d *Detector) touch(w *word, a Access, bytes uint8) (Access, bool) {
-	now := d.threads[a.Thread]
+	t := &d.threads[a.Thread]
 	slot := int32(0)
 	for link := &w.records; *link != 0; {
 		old := &d.records[*link]
-		ordered := int(old.Thread) < len(now) && old.time <= now[old.Thread]
+		ordered := t.follows(old.Thread, old.time)
 		if !ordered && old.bytes&bytes != 0 && (old.Write || a.Write) && (!old.Atomic || !a.Atomic) &&
 			!slices.Contains(d.Known, Pair(old.Access, a)) {
 			return old.Access, true
@@ -158,7 +155,7 @@ func (d *Detector) touch(w *word, a Access, bytes uint8) (Access, bool) {
 		slot = int32(len(d.records))
 		d.records = append(d.records, record{})
 	}
-	d.records[slot] = record{Access: a, bytes: bytes, time: now[a.Thread], next: w.records}
+	d.records[slot] = record{Access: a, bytes: bytes, time: t.now, next: w.records}
 	w.records = slot
 	return Access{}, false
 }

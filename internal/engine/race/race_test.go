@@ -2,6 +2,7 @@ package race_test
 
 import (
 	"flag"
+	"slices"
 	"testing"
 	"unsafe"
 
@@ -11,7 +12,8 @@ import (
 	"github.com/chaos/chaos/internal/engine/race"
 )
 
-const threads = 3
+// threads lie on both sides of the point at which clocks change their form.
+var threads = []int32{0, 1, 16, 17, 300}
 
 type event struct {
 	race.Access
@@ -41,13 +43,13 @@ func TestDetectorFindsExactlyTheFirstRace(t *testing.T) {
 	require.NoError(t, flag.Set("rapid.seed", "1"))
 	rapid.Check(t, func(t *rapid.T) {
 		d.Reset()
-		for range threads {
+		for range slices.Max(threads) + 1 {
 			d.AddThread()
 		}
 		var events []event
 		for i := range 24 {
 			e := event{Access: race.Access{
-				Thread: rapid.Int32Range(0, threads-1).Draw(t, "thread"), Event: int32(i),
+				Thread: rapid.SampledFrom(threads).Draw(t, "thread"), Event: int32(i),
 				Write: rapid.Bool().Draw(t, "write"), Atomic: rapid.IntRange(0, 3).Draw(t, "atomic") > 0,
 			}}
 			var earlier race.Access

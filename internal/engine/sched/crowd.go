@@ -1,7 +1,6 @@
 package sched
 
 import (
-	"math"
 	"slices"
 	"unsafe"
 )
@@ -25,6 +24,8 @@ type crowd struct {
 	length      int
 	// waiting holds the one that was last put to rest while parked at an address.
 	waiting map[unsafe.Pointer]*Thread
+	// ranked is thin's scratch space.
+	ranked []candidate
 }
 
 // Crowded reports whether threads may be able to run although they are not listed as ready.
@@ -68,24 +69,39 @@ func (r *Run) rouse(t *Thread) {
 // run, and then those that have been active longest.
 func (r *Run) thin() {
 	r.active = slices.DeleteFunc(r.active, hasEnded)
-	for len(r.active) > r.Pinned+windowSize {
-		at, lowest := 0, math.MaxInt
-		for i, t := range r.active {
-			if t.ID < r.Pinned {
-				continue
-			}
-			rank := t.activeSince
-			if !t.runnable() {
-				rank = max(rank, t.Latest) - r.Steps - 1
-			}
-			if rank < lowest {
-				at, lowest = i, rank
-			}
-		}
-		r.crowd.rest(r.active[at])
-		r.active = slices.Delete(r.active, at, at+1)
+	excess := len(r.active) - r.Pinned - windowSize
+	if excess <= 0 {
+		return
 	}
+	c := &r.crowd
+	c.ranked = c.ranked[:0]
+	for _, t := range r.active {
+		if t.ID < r.Pinned {
+			continue
+		}
+		rank := t.activeSince
+		if !t.runnable() {
+			rank = max(rank, t.Latest) - r.Steps - 1
+		}
+		c.ranked = append(c.ranked, candidate{t, rank})
+	}
+	if excess == 1 {
+		c.rest(slices.MinFunc(c.ranked, byRank).Thread)
+	} else {
+		slices.SortStableFunc(c.ranked, byRank)
+		for _, lowest := range c.ranked[:excess] {
+			c.rest(lowest.Thread)
+		}
+	}
+	r.active = slices.DeleteFunc(r.active, func(t *Thread) bool { return t.resting })
 }
+
+type candidate struct {
+	*Thread
+	rank int
+}
+
+func byRank(a, b candidate) int { return a.rank - b.rank }
 
 func (c *crowd) rest(t *Thread) {
 	t.resting = true

@@ -2,6 +2,7 @@ package sched_test
 
 import (
 	"fmt"
+	"iter"
 	"testing"
 	"time"
 	"unsafe"
@@ -23,9 +24,11 @@ func (c *counted) Open() bool {
 	return c.open
 }
 
-// ring has threads pass a token on, so many times each, by a stride that defeats a mere scan.
+// stride defeats a mere scan.
+const stride = 1237
+
+// ring has threads pass a token on, so many times each.
 func ring(threads, laps int, looks *int) (bodies []func(*sched.Thread)) {
-	const stride = 1237
 	gates := make([]counted, threads)
 	for i := range gates {
 		gates[i] = counted{open: i == 0, looks: looks}
@@ -100,6 +103,35 @@ func TestNobodyInACrowdIsForgotten(t *testing.T) {
 	d.execute(sched.Settings{}, bodies...)
 	assert.Equal(t, 200, passed)
 	assert.False(t, d.Crowded())
+}
+
+// bareRing passes control around so many coroutines, as ring does, with no scheduler.
+func bareRing(b *testing.B, threads, switches int) time.Duration {
+	resume := make([]func() (struct{}, bool), threads)
+	for i := range resume {
+		next, stop := iter.Pull(func(yield func(struct{}) bool) {
+			for yield(struct{}{}) {
+			}
+		})
+		b.Cleanup(stop)
+		resume[i] = next
+		next()
+	}
+	start := time.Now()
+	for i := range switches {
+		resume[i*stride%threads]()
+	}
+	return time.Since(start)
+}
+
+// BenchmarkBareCrowd shows what the processor's caches charge for waking one goroutine of 5,000.
+func BenchmarkBareCrowd(b *testing.B) {
+	const switches = 2_000_000
+	for b.Loop() {
+		few, many := bareRing(b, 5, switches), bareRing(b, 5000, switches)
+		b.ReportMetric(float64(many)/float64(few), "x-five")
+		b.ReportMetric(float64(many-few)/switches, "more-ns/switch")
+	}
 }
 
 // BenchmarkCrowd compares a step among 5,000 goroutines with one among 5.

@@ -55,7 +55,7 @@ func Overlay(root, goos string, engine fs.FS) (map[string][]byte, error) {
 		from, to string
 	}{
 		{additions, "_std", ""}, {additions, "kernel", home + "kernel"}, {additions, "clocks", home + "clocks"},
-		{additions, "wire", home + "wire"}, {engine, "internal/engine/rng", home + "rng"},
+		{additions, "wire", home + "wire"}, {engine, "internal/engine/rng", home + "rng"}, {engine, "internal/engine/vclock", home + "vclock"},
 	} {
 		err := fs.WalkDir(tree.source, tree.from, func(name string, _ fs.DirEntry, err error) error {
 			if err != nil || path.Ext(name) != ".go" || strings.HasSuffix(name, "_test.go") {

@@ -42,34 +42,42 @@ func BenchmarkAfterAnEdit(b *testing.B) {
 
 // BenchmarkStepAmongGoroutines sets a step among 5,000 goroutines against one among 5.
 func BenchmarkStepAmongGoroutines(b *testing.B) {
-	dir := b.TempDir()
-	require.NoError(b, os.WriteFile(filepath.Join(dir, "p_test.go"), []byte(`package p
+	for name, work := range map[string]string{"apart": "own.Add(1); own.Add(1)", "one-lock": "mu.Lock(); shared++; mu.Unlock()"} {
+		b.Run(name, func(b *testing.B) {
+			dir := b.TempDir()
+			require.NoError(b, os.WriteFile(filepath.Join(dir, "p_test.go"), fmt.Appendf(nil, crowd, work), 0o666))
+			r := request(dir, ".")
+			r.Workers, r.Settings.Schedules = 1, 12
+			var cost [2]float64
+			for b.Loop() {
+				res, err := testsuite.Explore(b.Context(), r)
+				require.NoError(b, err)
+				for i, c := range res.Cases {
+					require.Equal(b, oracle.Pass, c.Verdict, c.Reason)
+					cost[i] = 1e9 * c.Seconds / float64(c.Steps)
+				}
+			}
+			b.ReportMetric(cost[0], "ns/step-among-5")
+			b.ReportMetric(cost[1]/cost[0], "×among-5000")
+		})
+	}
+}
+
+const crowd = `package p
 
 import ("sync"; "sync/atomic"; "testing")
+
+var (mu sync.Mutex; shared int)
 
 func spread(goroutines int) {
 	var all sync.WaitGroup
 	for range goroutines {
 		own := new(atomic.Int32)
-		all.Go(func() { for range 500_000 / goroutines { own.Add(1) } })
+		all.Go(func() { for range 250_000 / goroutines { %s }; own.Load() })
 	}
 	all.Wait()
 }
 
 func TestFew(*testing.T)  { spread(5) }
 func TestMany(*testing.T) { spread(5000) }
-`), 0o666))
-	r := request(dir, ".")
-	r.Workers, r.Settings.Schedules = 1, 12
-	var cost [2]float64
-	for b.Loop() {
-		res, err := testsuite.Explore(b.Context(), r)
-		require.NoError(b, err)
-		for i, c := range res.Cases {
-			require.Equal(b, oracle.Pass, c.Verdict, c.Reason)
-			cost[i] = 1e9 * c.Seconds / float64(c.Steps)
-		}
-	}
-	b.ReportMetric(cost[0], "ns/step-among-5")
-	b.ReportMetric(cost[1]/cost[0], "×among-5000")
-}
+`

@@ -2,11 +2,13 @@
 // the events that the compiler and the runtime report to Go's own detector, and means the same by them.
 package clocks
 
+import "github.com/chaos/chaos/internal/engine/vclock"
+
 // Thread is the clock of one goroutine.
 type Thread struct {
 	id, time uint32
 	// others is what the thread knows of all but its own present moment.
-	others clock
+	others vclock.Clock
 }
 
 // Detector tracks happens-before. Its zero value is ready.
@@ -26,8 +28,8 @@ func (d *Detector) Start(t, parent *Thread) {
 }
 
 // publish returns all that the thread knows, and moves on to its next moment.
-func (t *Thread) publish() clock {
-	t.others = t.others.with(t.id, t.time)
+func (t *Thread) publish() vclock.Clock {
+	t.others = t.others.With(t.id, t.time)
 	t.time++
 	return t.others
 }
@@ -35,7 +37,7 @@ func (t *Thread) publish() clock {
 // Acquire orders the thread after the releases of an address.
 func (d *Detector) Acquire(t *Thread, address uintptr) {
 	if index := d.find(address); index != 0 {
-		t.others = t.others.join(d.objects[index], &d.Work)
+		t.others = t.others.Join(d.objects[index], &d.Work)
 	}
 }
 
@@ -44,7 +46,7 @@ func (d *Detector) Acquire(t *Thread, address uintptr) {
 func (d *Detector) Release(t *Thread, address uintptr, merge bool) {
 	index, known := d.intern(address), t.publish()
 	if merge {
-		known = d.objects[index].join(known, &d.Work)
+		known = d.objects[index].Join(known, &d.Work)
 	}
 	d.objects[index] = known
 }
@@ -52,7 +54,7 @@ func (d *Detector) Release(t *Thread, address uintptr, merge bool) {
 // Exchange acquires an address, and leaves there only what the thread knew before.
 func (d *Detector) Exchange(t *Thread, address uintptr) {
 	index, known := d.intern(address), t.publish()
-	t.others, d.objects[index] = known.join(d.objects[index], &d.Work), known
+	t.others, d.objects[index] = known.Join(d.objects[index], &d.Work), known
 }
 
 // Access is one use of memory.
@@ -96,7 +98,7 @@ func (d *Detector) touch(t *Thread, a *Access, address uintptr, bytes uint8) (ea
 		if old.thread == t.id && old.time == t.time && bytes&^old.bytes == 0 && (old.Write || !a.Write) && old.Atomic == a.Atomic {
 			return earlier
 		}
-		ordered := old.thread == t.id || old.time <= t.others.at(old.thread)
+		ordered := old.thread == t.id || old.time <= t.others.At(old.thread)
 		if !ordered && old.bytes&bytes != 0 && (old.Write || a.Write) && (!old.Atomic || !a.Atomic) {
 			d.rival, earlier = old.Access, &d.rival
 		}

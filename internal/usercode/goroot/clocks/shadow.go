@@ -1,5 +1,7 @@
 package clocks
 
+import "github.com/chaos/chaos/internal/engine/vclock"
+
 const (
 	wordSize = 8
 	pageSize = 1 << 12
@@ -32,7 +34,7 @@ type shadow struct {
 	used       int
 	chunks     []*[chunkSize]record
 	made, free uint32
-	objects    []clock
+	objects    []vclock.Clock
 	spare      []uint32
 	rival      Access
 }
@@ -62,7 +64,7 @@ func (s *shadow) word(address uintptr) *uint32 {
 
 func (s *shadow) grow() {
 	if s.made >= maxRecords || s.pages == nil {
-		*s = shadow{made: 1, objects: make([]clock, 1, 64)}
+		*s = shadow{made: 1, objects: make([]vclock.Clock, 1, 64)}
 	}
 	old := s.pages
 	s.pages = make([]page, max(4*len(old), 256))
@@ -113,7 +115,7 @@ func (s *shadow) intern(address uintptr) uint32 {
 	if last := len(s.spare) - 1; last >= 0 {
 		r.object, s.spare = s.spare[last], s.spare[:last]
 	} else {
-		r.object, s.objects = uint32(len(s.objects)), append(s.objects, clock{})
+		r.object, s.objects = uint32(len(s.objects)), append(s.objects, vclock.Clock{})
 	}
 	r.bytes = uint8(address % wordSize)
 	return r.object
@@ -136,7 +138,7 @@ func (s *shadow) Forget(address, size uintptr) {
 func (s *shadow) empty(head *uint32) {
 	for *head != 0 {
 		if index := s.record(*head).object; index != 0 {
-			s.objects[index], s.spare = clock{}, append(s.spare, index)
+			s.objects[index], s.spare = vclock.Clock{}, append(s.spare, index)
 		}
 		s.unlink(head)
 	}

@@ -85,10 +85,10 @@ func (k *Kernel) pick() *Goroutine {
 	k.Chose = k.Chose || k.ready.len() > 2 || !dormant(k.ready.oldest) && !dormant(k.ready.newest)
 	g := strategies[k.Plan.Strategy].pick(k)
 	if k.overdue() {
-		g, k.ready.oldest.priority = usual, k.highestRank()
-		k.ready.fix(g)
+		g = usual
+		k.ready.rerank(k.ready.oldest, k.highestRank())
 	} else if k.stillSteps > 0 && k.Plan.Strategy != wire.Serial {
-		g = k.ready.heap[k.dice.Below(k.ready.len())]
+		g = k.ready.at(k.dice.Below(k.ready.len()))
 	}
 	if d := k.decision(wire.Switch); d != nil {
 		g = k.named(d.Argument, g)

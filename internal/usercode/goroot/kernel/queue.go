@@ -14,12 +14,20 @@ type queueing struct {
 // queue holds the ready goroutines both in the order of their arrival and in a heap by priority.
 type queue struct {
 	oldest, newest *Goroutine
-	heap           []*Goroutine
+	heap           []entry
+}
+
+// entry repeats its goroutine's priority, since among thousands a look at each would miss the processor's caches.
+type entry struct {
+	priority int64
+	*Goroutine
 }
 
 func (q *queue) len() int { return len(q.heap) }
 
-func (q *queue) highest() *Goroutine { return q.heap[0] }
+func (q *queue) highest() *Goroutine { return q.at(0) }
+
+func (q *queue) at(slot int) *Goroutine { return q.heap[slot].Goroutine }
 
 func (q *queue) add(g *Goroutine) {
 	if g.before, g.after = q.newest, nil; q.newest != nil {
@@ -28,7 +36,7 @@ func (q *queue) add(g *Goroutine) {
 		q.oldest = g
 	}
 	g.queued, g.slot, q.newest = true, len(q.heap), g
-	q.heap = append(q.heap, g)
+	q.heap = append(q.heap, entry{Goroutine: g})
 	q.fix(g)
 }
 
@@ -44,8 +52,8 @@ func (q *queue) remove(g *Goroutine) {
 		q.newest = g.before
 	}
 	last := len(q.heap) - 1
-	moved := q.heap[last]
-	q.swap(g.slot, last)
+	moved := q.at(last)
+	moved.slot = g.slot
 	q.heap, g.queued, g.before, g.after = q.heap[:last], false, nil, nil
 	if moved != g {
 		q.fix(moved)
@@ -57,22 +65,22 @@ func (q *queue) rerank(g *Goroutine, priority int64) {
 	q.fix(g)
 }
 
+// fix moves a goroutine from its slot to the one that its priority calls for.
 func (q *queue) fix(g *Goroutine) {
-	for g.slot > 0 && q.heap[(g.slot-1)/2].priority < g.priority {
-		q.swap(g.slot, (g.slot-1)/2)
+	at := g.slot
+	for ; at > 0 && q.heap[(at-1)/2].priority < g.priority; at = (at - 1) / 2 {
+		q.put(at, q.heap[(at-1)/2])
 	}
-	for child := 2*g.slot + 1; child < len(q.heap); child = 2*g.slot + 1 {
+	for child := 2*at + 1; child < len(q.heap); at, child = child, 2*child+1 {
 		if child+1 < len(q.heap) && q.heap[child+1].priority > q.heap[child].priority {
 			child++
 		}
 		if q.heap[child].priority <= g.priority {
-			return
+			break
 		}
-		q.swap(g.slot, child)
+		q.put(at, q.heap[child])
 	}
+	q.put(at, entry{g.priority, g})
 }
 
-func (q *queue) swap(i, j int) {
-	q.heap[i], q.heap[j] = q.heap[j], q.heap[i]
-	q.heap[i].slot, q.heap[j].slot = i, j
-}
+func (q *queue) put(slot int, p entry) { q.heap[slot], p.slot = p, slot }

@@ -21,7 +21,7 @@ func pickRandom(k *Kernel) *Goroutine {
 	if k.last.queued && !k.last.yields() && !k.oneIn(k.odds) {
 		return k.last
 	}
-	return k.ready.heap[k.dice.Below(k.ready.len())]
+	return k.ready.at(k.dice.Below(k.ready.len()))
 }
 
 // startPCT begins probabilistic concurrency testing (Burckhardt, Kothari, Musuvathi and Nagarakatte,
