@@ -28,6 +28,7 @@ var (
 	bugPattern = flag.String("bugs", "", "measure only the bugs whose name matches this regular expression")
 	partList   = flag.String("without", "random,pct,pos,lockstep,starve,ambush,pileup,"+
 		"smaller,specialised,fine,quiescent,large,learnt", "the parts of the portfolio to leave out, one at a time")
+	choiceFile    = flag.String("choices", "", "a file that keeps the case chosen for each bug, which saves most of the time of a second run")
 	seedCount     = flag.Int("seeds", 30, "the number of seeds")
 	scheduleLimit = flag.Int("limit", 10_000, "the schedules after which a search has missed")
 )
@@ -65,6 +66,10 @@ func BenchmarkSearch(b *testing.B) {
 	l := &lab{scratch: b.TempDir()}
 	require.NoError(b, l.build(b.Context(), withBenchmark(b, weave(mutants))))
 	parts := append([]string{wholePortfolio}, strings.FieldsFunc(*partList, func(r rune) bool { return r == ',' })...)
+	choices := map[string][]string{}
+	if text, err := os.ReadFile(*choiceFile); err == nil {
+		require.NoError(b, json.Unmarshal(text, &choices))
+	}
 	for b.Loop() {
 		var measured []measurement
 		fmt.Println("| Bug | Median schedules | Worst | Median steps | Worst | Misses |")
@@ -72,7 +77,11 @@ func BenchmarkSearch(b *testing.B) {
 			if !regexp.MustCompile(*bugPattern).MatchString(bug.name) {
 				continue
 			}
-			command := l.quickest(b, bug)
+			command, chosen := choices[bug.name]
+			if !chosen {
+				command = l.quickest(b, bug)
+				choices[bug.name] = command
+			}
 			if command == nil {
 				fmt.Printf("| %s | found only by another strategy |\n", bug.name)
 				continue
@@ -87,6 +96,11 @@ func BenchmarkSearch(b *testing.B) {
 		}
 		b.ReportMetric(overall(measured, wholePortfolio).medianSteps, "steps-to-bug")
 		b.ReportMetric(float64(len(measured)), "bugs")
+	}
+	if *choiceFile != "" {
+		text, err := json.Marshal(choices)
+		require.NoError(b, err)
+		require.NoError(b, os.WriteFile(*choiceFile, text, 0o666))
 	}
 }
 
