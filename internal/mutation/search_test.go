@@ -26,8 +26,8 @@ import (
 
 var (
 	bugPattern = flag.String("bugs", "", "measure only the bugs whose name matches this regular expression")
-	partList   = flag.String("without", "random,pct,pos,lockstep,starve,ambush,pileup,"+
-		"smaller,specialised,fine,quiescent,large,learnt", "the parts of the portfolio to leave out, one at a time")
+	partList   = flag.String("without", "random,pct,pos,lockstep,starve,clash,linger,ambush,pileup,"+
+		"smaller,specialised,writing,fine,quiescent,large,learnt", "the parts of the portfolio to leave out, one at a time")
 	choiceFile    = flag.String("choices", "", "a file that keeps the case chosen for each bug, which saves most of the time of a second run")
 	seedCount     = flag.Int("seeds", 30, "the number of seeds")
 	scheduleLimit = flag.Int("limit", 10_000, "the schedules after which a search has missed")

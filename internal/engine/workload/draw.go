@@ -18,6 +18,8 @@ type Shape struct {
 	Focused bool
 	// Specialised makes every thread keep to one operation.
 	Specialised bool
+	// Writing favours the operations that put something in or take it out.
+	Writing bool
 }
 
 // Shape returns the full size that the settings ask for.
@@ -75,7 +77,7 @@ func (s *Subject) OneRole(calls []Call) bool {
 func (s *Subject) Draw(p *Program, shape Shape, start Start, random *rng.Source) {
 	p.Calls = slices.Grow(p.Calls[:0], shape.Threads+1)[:shape.Threads+1]
 	p.Keys, p.Victim = shape.Keys, 0
-	d := drawer{subject: s, random: random, keys: shape.Keys, start: start, next: start.Next}
+	d := drawer{subject: s, random: random, keys: shape.Keys, start: start, next: start.Next, writing: shape.Writing}
 	p.Calls[0] = append(p.Calls[0][:0], start.Setup...)
 	for _, calls := range [][]Call{start.Setup, start.Next} {
 		for _, c := range calls {
@@ -96,6 +98,10 @@ func (s *Subject) Draw(p *Program, shape Shape, start Start, random *rng.Source)
 		ops, count, key := s.RoleOf(thread).Ops, shape.Ops, 0
 		if s.Ordered || swarm != nil {
 			ops = s.openers(ops, swarm)
+		}
+		if start.Next != nil && random.Chance(0.5) {
+			// What is rare for one call is rarer still for two at once.
+			d.next = start.Next
 		}
 		if shape.Ragged {
 			count = 1 + random.Below(count)
@@ -175,6 +181,7 @@ type drawer struct {
 	subject *Subject
 	random  *rng.Source
 	keys    int
+	writing bool
 	// values counts the values handed out, so that each is unique.
 	values int
 	start  Start
@@ -185,6 +192,9 @@ type drawer struct {
 func (d *drawer) calls(calls []Call, count int, ops []int, key int) []Call {
 	for range count {
 		c := Call{Op: rng.Pick(d.random, ops)}
+		if s := &d.subject.Ops[c.Op].Signature; d.writing && !s.Fills && !s.Removes && !s.Value {
+			c.Op = rng.Pick(d.random, ops)
+		}
 		if len(d.next) > 0 && slices.Contains(ops, d.next[0].Op) && d.random.Chance(0.6) {
 			c, d.next = d.next[0], d.next[1:]
 		}

@@ -22,7 +22,7 @@ type effort struct {
 // leaveOut takes a strategy or a heuristic out of the portfolio.
 func (p *portfolio) leaveOut(part string) {
 	shares := map[string]*float64{
-		"smaller": &p.smaller, "specialised": &p.specialised,
+		"smaller": &p.smaller, "specialised": &p.specialised, "writing": &p.writing,
 		"fine": &p.fine, "quiescent": &p.quiescent, "large": &p.large, "learnt": &p.learnt,
 	}
 	if share := shares[part]; share != nil {

@@ -89,8 +89,20 @@ func (c *largeStates) start(share float64, dice *rng.Source) (start workload.Sta
 	return workload.Start{Setup: l.calls[:at], Next: l.calls[at:]}, true
 }
 
-// pick favours the states in which most is new: a resize over one more branch.
+// pick favours the states in which most is new: a resize over one more branch. Dozens
+// of branches would still outweigh it, so half the picks take the best of several draws.
 func (c *largeStates) pick(dice *rng.Source) *largeState {
+	const rivals = 4
+	best := c.draw(dice)
+	for range rivals * dice.Below(2) {
+		if other := c.draw(dice); other.novelty > best.novelty {
+			best = other
+		}
+	}
+	return best
+}
+
+func (c *largeStates) draw(dice *rng.Source) *largeState {
 	total := 0
 	for i := range c.states {
 		total += c.states[i].novelty

@@ -15,9 +15,11 @@ import (
 // share of the schedules, and docs/search.md says what leaving it out costs.
 type portfolio struct {
 	strategies strategy.Portfolio
-	// smaller programs have fewer threads, calls or keys than the case allows. Of those,
-	// specialised ones have only producers and consumers, where calls may wait.
+	// smaller programs have fewer threads, calls or keys than the case allows.
+	// Specialised ones have only producers and consumers, where calls may wait.
 	smaller, specialised float64
+	// writing programs favour the calls that change the object.
+	writing float64
 	// fine schedules switch threads at plain accesses too.
 	fine float64
 	// quiescent schedules judge waiting calls whenever the program could have ended.
@@ -31,17 +33,22 @@ type portfolio struct {
 func newPortfolio() portfolio {
 	return portfolio{
 		strategies: strategy.NewPortfolio(),
-		smaller:    0.75, specialised: 0.5, fine: 0.25, quiescent: 1, large: 0.25, learnt: 0.5,
+		smaller:    0.5, specialised: 0.5, writing: 0.5, fine: 0.25, quiescent: 1, large: 0.25, learnt: 0.5,
 	}
 }
 
-var patiences = []int{3, 3, 40, 300}
+// patiences holds the laps that a spinner gets, each as often as it is drawn. A few time out only after many.
+var patiences = []int{3, 3, 3, 3, 3, 3, 40, 300}
 
 // tick is the nanoseconds that a step takes: next to nothing, but two readings of the clock differ.
 const tick = 1
 
-// warmUp is the number of schedules over which programs grow to their full size.
-const warmUp = 16
+const (
+	// opening is how many schedules have all the threads, since shallow bugs show soonest so.
+	opening = 12
+	// firstOps is the most calls that a thread has at first. That doubles with every third schedule.
+	firstOps = 3
+)
 
 // plan works out schedule number index of a campaign. The attempt is valid until the next plan.
 func (r *runner) plan(m *campaign, index int) *attempt {
@@ -76,7 +83,7 @@ func (r *runner) draft(m *campaign, index int) (*attempt, rng.Source) {
 		use = r.drawProgram(a, m, varied, &programDice)
 	}
 	if varied {
-		a.tail = rng.Pick(&dice, e.portfolio.strategies[use])
+		a.tail = e.portfolio.strategies.Turn(use, index)
 	}
 	return a, dice
 }
@@ -84,8 +91,8 @@ func (r *runner) draft(m *campaign, index int) (*attempt, rng.Source) {
 // drawProgram gives an attempt its program, and says what kind it is.
 func (r *runner) drawProgram(a *attempt, m *campaign, varied bool, dice *rng.Source) strategy.Use {
 	shape, rivals := m.shape, m.rivals > 0 && m.shape.Threads > 1 && dice.Chance(m.rivals)
-	if varied && float64(r.origin%4) < 4*r.e.portfolio.smaller {
-		shape = r.e.portfolio.smallerShape(m, r.origin, dice)
+	if varied {
+		shape = r.e.portfolio.shape(m, r.origin, dice)
 	}
 	if rivals {
 		shape.Ops, shape.Focused = min(max(shape.Ops, 2), 4), true
@@ -104,21 +111,28 @@ func (r *runner) drawProgram(a *attempt, m *campaign, varied bool, dice *rng.Sou
 	switch {
 	case a.Program.Victim != 0:
 		return strategy.AgainstOne
+	case start.Next != nil:
+		return strategy.FromLarge
 	case shape.Specialised:
 		return strategy.AmongWaiters
+	case r.origin < opening:
+		return strategy.Opening
 	}
 	return strategy.Usual
 }
 
-// smallerShape varies the size of the program. Small ones come first: they are quick, and give a short trace.
-func (p *portfolio) smallerShape(m *campaign, index int, dice *rng.Source) workload.Shape {
+// shape varies the size and the mix of a program.
+func (p *portfolio) shape(m *campaign, index int, dice *rng.Source) workload.Shape {
 	shape := m.shape
-	upTo := func(least, most int) int {
-		return least + dice.Below(1+(most-least)*min(index+warmUp/4, warmUp)/warmUp)
+	if shape.Writing = dice.Chance(p.writing) || index < opening/2 && p.writing > 0; index < opening && !m.keepOps {
+		shape.Ops = min(shape.Ops, firstOps<<(index/3))
 	}
-	shape.Threads, shape.Keys = upTo(m.fewestThreads, shape.Threads), 1+dice.Below(shape.Keys)
-	if !m.keepOps {
-		shape.Ops = upTo(min(2, shape.Ops), shape.Ops)
+	between := func(least, most int) int { return least + dice.Below(1+most-least) }
+	if index >= opening && dice.Chance(p.smaller) {
+		shape.Threads, shape.Keys = between(m.fewestThreads, shape.Threads), between(1, shape.Keys)
+		if !m.keepOps {
+			shape.Ops = between(min(2, shape.Ops), shape.Ops)
+		}
 	}
 	if m.waits && !m.keepOps && dice.Chance(p.specialised) {
 		// A wake-up is lost at an edge, between the first calls of producers and consumers.

@@ -295,7 +295,7 @@ func (s *shrinker) drawAfresh() bool {
 	m.shape.Threads, m.shape.Ops = min(m.shape.Threads, 2), min(m.shape.Ops, 5)
 	m.fewestThreads = m.shape.Threads
 	defer func(index int) { s.index = index }(s.index)
-	for index := warmUp; s.effort > 0; index++ {
+	for index := opening; s.effort > 0; index++ {
 		a, dice := s.draft(&m, index)
 		s.index = s.best.index
 		if s.effort--; size.Threads <= 2 && a.Program.Len() >= size.Ops {

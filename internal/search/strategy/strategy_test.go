@@ -170,6 +170,29 @@ func TestAmbushHoldsACallWhileOthersMakeSeveral(t *testing.T) {
 	requireBeatsRandom(t, strategy.Ambush, 0.02, strategy.Setup{}, func(s *stage) bool { return s.y < 0 }, victim, rival)
 }
 
+func TestClashLetsEveryCallReadBeforeAnyWrites(t *testing.T) {
+	racy := func(s *stage) {
+		s.call(func() { idle(4); atom.Store("store", &s.x, atom.Load("load", &s.x)+1) })
+	}
+	requireBeatsRandom(t, strategy.Clash, 0.36, strategy.Setup{}, func(s *stage) bool { return s.x == 1 }, racy, racy, racy)
+}
+
+func TestLingerHoldsACallBetweenTwoReads(t *testing.T) {
+	reader := func(s *stage) {
+		s.call(func() { s.y = -atom.Load("load", &s.x) + atom.Load("again", &s.x) })
+	}
+	writer := func(s *stage) {
+		for range 4 {
+			s.call(func() { idle(3); atom.Add("add", &s.x, 1) })
+		}
+	}
+	requireBeatsRandom(t, strategy.Linger, 0.07, strategy.Setup{}, func(s *stage) bool { return s.y >= 2 }, reader, writer)
+}
+
+func TestThePortfolioOpensWithAllItsMainStrategies(t *testing.T) {
+	assert.Equal(t, []string{"clash", "random", "pos", "linger", "ambush"}, strategy.NewPortfolio()[strategy.Opening][:5])
+}
+
 func TestPileupGathersThreadsAtOneFailpoint(t *testing.T) {
 	// x counts those that have checked and not yet acted.
 	waiter := func(s *stage) {
@@ -205,5 +228,5 @@ func TestEveryNameOfTheTableHasAStrategy(t *testing.T) {
 			assert.NotNil(t, strategy.New(name), name)
 		}
 	}
-	assert.Equal(t, []string{"portfolio", "random", "pct", "pos", "lockstep", "starve", "exhaustive", "sweep"}, strategy.Names())
+	assert.Equal(t, []string{"portfolio", "lockstep", "pct", "pos", "random", "starve", "exhaustive", "sweep"}, strategy.Names())
 }
