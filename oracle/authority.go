@@ -141,7 +141,7 @@ func (a *authority) equal(x, y *position) bool {
 func (p *position) hash() uint64 {
 	h := uint64(len(p.values))
 	for _, value := range p.values {
-		h = rng.Mix(h, uint64(value))
+		h = h*1099511628211 + uint64(value)
 	}
-	return h
+	return rng.Mix(h, 0)
 }

@@ -18,6 +18,7 @@ type checker struct {
 	rules   *rules
 	machine machine
 	search  search
+	stages  []checkStage
 	// budget bounds one run of porcupine.
 	budget int
 	// witness is the problem that porcupine last found illegal.
@@ -31,7 +32,7 @@ type checker struct {
 
 func newChecker(r *rules) *checker {
 	m := r.newMachine()
-	return &checker{rules: r, machine: m, search: search{machine: m}, budget: authorityBudget}
+	return &checker{rules: r, machine: m, search: search{machine: m}, stages: stages, budget: authorityBudget}
 }
 
 func (k *checker) Check(history []Record) Answer { return k.MayWait(history, nil) }
@@ -144,31 +145,49 @@ func (k *checker) merge(a, b []int) []call {
 // smallProblem is the most calls that go to porcupine with no attempt to cut them down.
 const smallProblem = 12
 
-func (k *checker) solve(p problem) Answer {
-	if k.followHints(p) {
-		return Legal
-	}
-	n, s := len(p.calls), &k.search
-	if s.run(p, byHint, untracked, 2*n+16) == found {
-		return Legal
-	}
-	if n <= smallProblem {
-		return k.consult(p, k.budget)
-	}
-	outcome := s.run(p, byDeadline, k.rules.discipline, 8*n+1024)
-	if outcome == found {
-		return Legal
-	}
-	if k.refute(p, s.impasse) {
-		return Illegal
-	}
-	for _, by := range []ranking{byTrustedHint, byHint, byDeadline} {
-		if outcome == gaveUp {
-			outcome = s.run(p, by, k.rules.discipline, 16*n+k.budget/64)
+// checkStage is a way to settle a problem without asking porcupine about all of it. It answers Unknown if it cannot.
+type checkStage struct {
+	name string
+	// least is the fewest calls that it is worth trying on.
+	least int
+	try   func(*checker, problem) Answer
+}
+
+// stages lists them, the cheapest first. BenchmarkStages shows what each adds.
+var stages = []checkStage{
+	{"hints", 0, func(k *checker, p problem) Answer { return legalIf(k.followHints(p)) }},
+	{"near-hints", 0, func(k *checker, p problem) Answer {
+		return legalIf(k.search.run(p, byHint, untracked, 2*len(p.calls)+16) == found)
+	}},
+	{"deadlines", smallProblem + 1, func(k *checker, p problem) Answer {
+		return legalIf(k.search.run(p, byDeadline, k.rules.discipline, 8*len(p.calls)+1024) == found)
+	}},
+	{"refute", smallProblem + 1, func(k *checker, p problem) Answer {
+		if k.search.by == byDeadline && k.refute(p, k.search.impasse) {
+			return Illegal
 		}
-	}
-	if outcome == found {
+		return Unknown
+	}},
+	{"at-length", smallProblem + 1, func(k *checker, p problem) Answer {
+		// It is of no use once a search has run out of orders, and not out of budget.
+		return legalIf(k.search.latest == gaveUp && k.search.run(p, byTrustedHint, k.rules.discipline, 16*len(p.calls)+k.budget/64) == found)
+	}},
+}
+
+func legalIf(proven bool) Answer {
+	if proven {
 		return Legal
+	}
+	return Unknown
+}
+
+func (k *checker) solve(p problem) Answer {
+	for i := range k.stages {
+		if s := &k.stages[i]; len(p.calls) >= s.least {
+			if answer := s.try(k, p); answer != Unknown {
+				return answer
+			}
+		}
 	}
 	return k.consult(p, k.budget)
 }

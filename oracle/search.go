@@ -49,6 +49,8 @@ type search struct {
 	deadEnds map[uint64]struct{}
 	// impasse is the furthest dead end of a search by deadline.
 	impasse impasse
+	// latest is how the latest search ended.
+	latest outcome
 }
 
 type node struct {
@@ -70,6 +72,11 @@ type move struct {
 // run searches for at most budget moves.
 func (s *search) run(p problem, by ranking, d discipline, budget int) outcome {
 	s.begin(p, by, d)
+	s.latest = s.descend(budget)
+	return s.latest
+}
+
+func (s *search) descend(budget int) outcome {
 	const fresh = math.MinInt
 	for tried := fresh; s.unplaced > 0 || !s.machine.rests(s.waiting); {
 		if tried != never && (tried != fresh || !s.atDeadEnd()) {

@@ -15,10 +15,11 @@ import (
 
 	"github.com/chaos/chaos/internal/command/session"
 	"github.com/chaos/chaos/internal/engine/exit"
+	"github.com/chaos/chaos/internal/guest/process"
 )
 
 func main() {
-	session.TuneCollector()
+	process.TuneCollector()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	// The first signal asks for a clean stop; a second one ends the process.
 	context.AfterFunc(ctx, stop)

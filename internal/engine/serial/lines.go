@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/engine/syntax"
 )
 
@@ -30,9 +29,10 @@ func (r *Runner) linesUsing(path string) string {
 		}
 		file, line := files[site.File], fmt.Sprintf("%s:%d", filepath.Base(site.File), site.Line)
 		assigned := slices.ContainsFunc(file.Written(site.Line), func(v syntax.Variable) bool { return v.Name == field[1] })
+		swapped := strings.Contains(file.Operand(site.Line, syntax.Use{Calls: []string{"Store", "Swap", "CompareAndSwap"}}), field[1])
 		switch {
 		case file.Mention(site.Line, field[1]) == "" || slices.Contains(written, line):
-		case assigned || site.Kind == sched.Store || site.Kind == sched.Swap || site.Kind == sched.CAS:
+		case assigned || swapped:
 			written, read = append(written, line), slices.DeleteFunc(read, func(other string) bool { return other == line })
 		case !slices.Contains(read, line):
 			read = append(read, line)

@@ -56,6 +56,7 @@ type Worker struct {
 var Current = start()
 
 func start() *Worker {
+	process.TuneCollector()
 	if os.Getenv(Variable) == "" {
 		return nil
 	}
