@@ -118,6 +118,7 @@ func (x *exhaustion) cover(a *attempt) {
 	if x.cuts = nil; !x.statesOnly {
 		x.reduce(a)
 	}
+	x.rival.drop()
 	rival, outdone := x.rival, x.outdone(nil)
 	x.rival = nil
 	if outdone {
@@ -138,7 +139,7 @@ func (x *exhaustion) cover(a *attempt) {
 
 // outdone reports whether the search of states has ended first, or is left as the only one that can be complete.
 func (x *exhaustion) outdone(cuts []strategy.Cut) bool {
-	return x.rival != nil && x.rival.obstacle == "" && (x.statesOnly || len(x.rival.frontier) == 0 || len(x.cuts)+len(cuts) > 0)
+	return x.rival != nil && x.rival.obstacle == "" && (x.statesOnly || x.rival.ended() || len(x.cuts)+len(cuts) > 0)
 }
 
 // takeTurns gives the search of states its share. Threads that forget nothing seldom come to the same state.

@@ -10,6 +10,8 @@ type stateSet struct {
 	// most is the greatest number of slots, and full says that they were not enough.
 	most int
 	full bool
+	// warmth keeps the compiler from dropping the reads of warm.
+	warmth uint64
 }
 
 func newStateSet(most int) *stateSet {
@@ -27,6 +29,13 @@ func (s *stateSet) slot(state uint64) *uint64 {
 }
 
 func (s *stateSet) has(state uint64) bool { return *s.slot(state) != 0 }
+
+// warm reads the slots of some states. Such reads overlap, whereas each add would wait for memory alone.
+func (s *stateSet) warm(forks []fork) {
+	for _, f := range forks {
+		s.warmth += s.slots[f.state>>8&uint64(len(s.slots)-1)]
+	}
+}
 
 // add reports whether the state is new. Once the set is full, it forgets new ones.
 func (s *stateSet) add(state uint64) bool {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"github.com/chaos/chaos/faults"
@@ -39,8 +40,11 @@ type stateSearch struct {
 	schedules, begunAt int
 	// frontier holds the moves that have yet to be tried.
 	frontier []*move
-	round    []*move
-	chunks   [roundChunks]descents
+	// round holds those that are being tried, as the schedules from firstIndex on. Await returns what came of them.
+	round      []*move
+	firstIndex int
+	await      func() []descents
+	chunks     [roundChunks]descents
 }
 
 // descents is what came of a chunk of a round.
@@ -70,15 +74,47 @@ func (x *exhaustion) newStateSearch(a *attempt) *stateSearch {
 	return s
 }
 
-// runUntil runs rounds until it has had that many schedules, or has ended.
+// runUntil begins rounds until it has had that many schedules, or has ended. It leaves the last
+// to run beside the reduction, unless the two would then overrun the case's number of schedules.
 func (s *stateSearch) runUntil(schedules int) {
-	for s.schedules < schedules && len(s.frontier) > 0 && s.obstacle == "" && s.mayGoOn() {
-		before := s.done
-		s.takeRound()
-		s.obstacle = s.enter(s.runRound())
-		if s.schedules += s.done - before; s.Progress != nil {
-			s.Progress(s.done, s.most)
+	for s.schedules+len(s.round) < schedules {
+		if s.settle(); s.ended() || s.obstacle != "" || !s.mayGoOn() {
+			return
 		}
+		if s.beginRound(); s.most > 0 {
+			s.settle()
+		}
+	}
+}
+
+func (s *stateSearch) ended() bool { return len(s.frontier)+len(s.round) == 0 }
+
+func (s *stateSearch) beginRound() {
+	s.takeRound()
+	await := sync.OnceValue(s.runRound)
+	if s.firstIndex, s.await = s.done, await; s.workers() > 1 {
+		// A panic comes again in whoever awaits the round.
+		go guard(func() { await() }) //nolint:errcheck // see above
+	}
+}
+
+// drop puts the round that has been begun back on the frontier.
+func (s *stateSearch) drop() {
+	if len(s.round) > 0 {
+		s.await()
+		s.frontier, s.round = append(s.frontier, s.round...), s.round[:0]
+	}
+}
+
+// settle enters the round that has been begun, if there is one.
+func (s *stateSearch) settle() {
+	if len(s.round) == 0 {
+		return
+	}
+	before := s.done
+	s.obstacle, s.round = s.enter(s.await()), s.round[:0]
+	if s.schedules += s.done - before; s.Progress != nil {
+		s.Progress(s.done, s.most)
 	}
 }
 
@@ -125,7 +161,7 @@ func (s *stateSearch) runChunk(r *runner, c *descents, from int) {
 	a.Strategy = d
 	for i := from; i < min(from+chunkDescents, len(s.round)) && d.snag == (snag{}) && !suspect; i++ {
 		d.follow(s.round[i])
-		r.index = s.done + i
+		r.index = s.firstIndex + i
 		out := r.executeAsIs(&a, harness.Search)
 		if s.visit != nil {
 			s.visit(out)
@@ -154,6 +190,7 @@ func (s *stateSearch) enter(chunks []descents) (obstacle string) {
 	}
 	for i := range chunks {
 		from := 0
+		s.seen.warm(chunks[i].forks)
 		for j, to := range chunks[i].ends {
 			s.branch(s.round[i*chunkDescents+j], chunks[i].forks[from:to])
 			from = to
