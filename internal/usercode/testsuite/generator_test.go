@@ -16,10 +16,17 @@ type variable struct {
 }
 
 var variables = []variable{
-	{"x := 0", []string{"x = #", "x += #", "x, _ = #, 0", "for x = range [2]int{} {}", "func() { defer func() { x = # }() }()", "set(&x, #)"},
-		[]string{"got = x", "got = x + id(0)", "switch x { case 0: default: got = 1 }", "func() { defer set(&got, x) }()", "got = [1]int{x}[0]", "got = min(x, 9)"}},
-	{"x := &pair{}", []string{"x.a = #", "*x = pair{#, 0}", "x.put(#)"}, []string{"got = x.a", "got = x.sum()", "got = summer(x).sum()", "got = func() pair { return *x }().a", "f := x.sum; got = f()"}},
+	{"x := 0", []string{"x = #", "x += #", "x, _ = #, 0", "for x = range [2]int{} {}", "func() { defer func() { x = # }() }()", "set(&x, #)",
+		"x++", "x = func() (r int) { defer func() { r = # }(); return }()", "select { case x = <-filled(#): }", "if x = #; false {}"},
+		[]string{"got = x", "got = x + id(0)", "switch x { case 0: default: got = 1 }", "func() { defer set(&got, x) }()", "got = [1]int{x}[0]", "got = min(x, 9)",
+			"_ = x", "got = <-filled(x)", "got = int(any(x).(int))", "for range x { got++ }", "got = map[int]int{x: 1}[0]", "c := make(chan int); go func(v int) { c <- v }(x); got = <-c"}},
+	{"x := &pair{}", []string{"x.a = #", "*x = pair{#, 0}", "x.put(#)"}, []string{"got = x.a", "got = x.sum()", "got = summer(x).sum()", "got = func() pair { return *x }().a", "f := x.sum; got = f()",
+		"got = (*pair).sum(x)", "if *x == (pair{}) { got = 9 }", "got = []pair{*x}[0].a"}},
+	{"x := map[int]*pair{0: {}}", []string{"x[0].a = #", "x[0] = &pair{a: #}"}, []string{"got = x[0].a", "for k := range x { got += x[k].a }"}},
+	{"x := [][]int{{0}}", []string{"x[0][0] = #", "x[0] = append(x[0], #)", "sort.Ints(x[0]); x[0][0]++"}, []string{"got = x[0][0]", "got = len(x[0][1:])", "for _, row := range x { got += row[0] }"}},
+	{"x := &[2]int{}", []string{"x[0] = #", "*x = [2]int{#}"}, []string{"for _, v := range x { got += v }", "got = x[:][0]", "got = sum(x[:]...)"}},
 	{"x := outer{&pair{}}", []string{"x.a = #", "x.pair = &pair{a: #}"}, []string{"got = x.a", "got = x.sum()"}},
+	{"x := &inner{}", []string{"x.a = #", "x.put(#)"}, []string{"got = x.sum()", "got = summer(x).sum()"}},
 	{"var x [3]int", []string{"x[1] = #", "x = [3]int{1: #}", "clear(x[:])"}, []string{"got = x[1]", "for _, v := range x { got += v }", "if x == [3]int{} { got = 9 }"}},
 	{"x := make([]int, 2, 4)", []string{"x[0] = #", "copy(x, []int{#})", "x = append(x[:0], #, 0)", "slices.Reverse(x)"},
 		[]string{"got = x[0]", "got = append([]int(nil), x...)[0]", "got = slices.Max(x)", "got = len(fmt.Sprint(x))"}},
@@ -30,9 +37,9 @@ var variables = []variable{
 	{"x := func() int { return 0 }", []string{"x = func() int { return # }"}, []string{"got = x()"}},
 	{"x := make(chan int)", []string{"x = make(chan int, #)"}, []string{"got = cap(x)", "select { case <-x: default: got = cap(x) }"}},
 	{"x := &box[int]{}", []string{"x.set(#)"}, []string{"got = x.get()"}},
-	{"x := new(bytes.Buffer)", []string{`x.WriteString("#")`, `fmt.Fprint(x, #)`}, []string{"got = x.Len()", "got = len(x.String())"}},
+	{"x := new(bytes.Buffer)", []string{`x.WriteString("#")`, `fmt.Fprint(x, #)`, `io.Writer(x).Write([]byte{#})`, `io.Copy(x, strings.NewReader("#"))`}, []string{"got = x.Len()", "got = len(x.String())"}},
 	{"x := list.New()", []string{"x.PushBack(#)"}, []string{"got = x.Len()"}},
-	{"x := []byte{0, 0}", []string{"binary.BigEndian.PutUint16(x, #)", `_, _ = strings.NewReader("#").Read(x)`}, []string{"got = int(binary.BigEndian.Uint16(x))", "got = len(hex.EncodeToString(x))"}},
+	{"x := []byte{0, 0}", []string{"binary.BigEndian.PutUint16(x, #)", `_, _ = strings.NewReader("#").Read(x)`}, []string{"got = int(binary.BigEndian.Uint16(x))", "got = len(hex.EncodeToString(x))", "got = int(string(x)[1])"}},
 }
 
 // discipline is a way for two goroutines to share a variable: what each does around its access, which $ stands for.
@@ -65,6 +72,14 @@ var disciplines = []discipline{
 	{"var m sync.Map", "$; m.Store(0, 0)", "for _, ok := m.Load(0); !ok; _, ok = m.Load(0) { runtime.Gosched() }; $", true},
 	{"cond, ready := sync.NewCond(new(sync.Mutex)), false", "$; cond.L.Lock(); ready = true; cond.L.Unlock(); cond.Signal()",
 		"cond.L.Lock(); for !ready { cond.Wait() }; cond.L.Unlock(); $", true},
+	{"var p atomic.Pointer[int]", "$; p.Store(new(int))", "for p.Load() == nil { runtime.Gosched() }; $", true},
+	{"var v atomic.Value", "$; v.Store(1)", "for v.Load() == nil { time.Sleep(time.Microsecond) }; $", true},
+	{"var n int32", "$; atomic.AddInt32(&n, 1)", "for atomic.LoadInt32(&n) == 0 { runtime.Gosched() }; $", true},
+	{"c := make(chan int)", "go func() { defer close(c); defer func() { recover() }(); $; runtime.Goexit() }(); <-c", "<-c; $", true},
+	{"c := make(signal[int], 1)", "$; c.raise()", "await(c); $", true},
+	{"ctx, cancel := context.WithCancel(context.Background()); c := make(chan int); context.AfterFunc(ctx, func() { close(c) })", "$; cancel()", "<-c; $", true},
+	{"parent, cancel := context.WithCancel(context.Background()); ctx, stop := context.WithTimeout(parent, 1<<62)", "$; cancel()", "<-ctx.Done(); $; stop()", true},
+	{"var mu sync.Locker = new(sync.RWMutex)", locked, locked, true},
 	{"r, w := io.Pipe()", "$; w.Close()", "io.ReadAll(r); $", true},
 
 	{"", "$", "$", false},
@@ -78,21 +93,26 @@ var disciplines = []discipline{
 	{"c := make(chan int)", "close(c); $", "<-c; $", false},
 	{"c := make(chan int, 1)", "$; c <- 0", "select { case <-c: default: }; $", false},
 	{"var group sync.WaitGroup", "group.Add(1); $; group.Done()", "runtime.Gosched(); $", false},
+	{"var once sync.Once", "once.Do(func() {}); $", "once.Do(func() {}); $", false},
+	{"var m sync.Map", "m.Store(0, 0); $", "m.Load(0); $", false},
+	{"timer := time.NewTimer(time.Microsecond)", "$", "<-timer.C; $", false},
 	{"var done atomic.Bool", "done.Store(true); $", await, false},
 	{"var done atomic.Bool", "$; done.Load()", "done.Load(); $", false},
 }
 
-// preamble is what all programs share. A program notes its outcome in the file that OUTCOMES names.
+// preamble is what all programs share, but for the function note, which is told of an outcome.
 const preamble = `package p
 
 import ("bytes"; "container/list"; "context"; "encoding/binary"; "encoding/hex"; "encoding/json"; "fmt"; "io"; "maps"
-	"math/rand/v2"; "os"; "runtime"; "slices"; "strings"; "sync"; "sync/atomic"; "testing"; "time")
+	"math/rand/v2"; "runtime"; "slices"; "sort"; "strings"; "sync"; "sync/atomic"; "testing"; "time")
 
 var _ = []any{bytes.Equal, list.New, context.Cause, binary.Read, hex.Dump, json.Valid, io.Copy, maps.Clone[map[int]int],
-	slices.Max[[]int], strings.Cut, atomic.AddInt32, time.Now}
+	slices.Max[[]int], sort.Ints, strings.Cut, atomic.AddInt32, time.Now}
 
 type pair struct{ a, b int }
 type outer struct{ *pair }
+type signal[T any] chan T
+type inner struct{ pair }
 type summer interface{ sum() int }
 type box[T any] struct{ value T }
 
@@ -103,12 +123,10 @@ func (b *box[T]) get() (v T) { v = b.value; return }
 func id(n int) int { return n }
 func set(p *int, n int) { *p = n }
 func dawdle() { if rand.IntN(2) == 0 { runtime.Gosched() } }
-
-func note(t *testing.T, outcome any) {
-	f, _ := os.OpenFile(os.Getenv("OUTCOMES"), os.O_APPEND|os.O_WRONLY|os.O_CREATE, 0o666)
-	fmt.Fprintln(f, t.Name(), outcome)
-	f.Close()
-}
+func filled(n int) chan int { c := make(chan int, 1); c <- n; return c }
+func sum(terms ...int) (total int) { for _, n := range terms { total += n }; return }
+func (s signal[T]) raise() { var zero T; s <- zero }
+func await[C ~chan T, T any](c C) { <-c }
 `
 
 // generate writes a test in which two or three goroutines share one or two variables, and reports whether it is sound.

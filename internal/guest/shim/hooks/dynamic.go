@@ -35,8 +35,8 @@ func Bound[F any](label, name string, method F) F {
 		return method
 	}
 	receiver := *receivers.In(t.Run)
-	if name == "Write" {
-		feed(label, receiver)
+	if name == "Write" || name == "WriteString" || name == "Read" {
+		Feed(label, receiver)
 	}
 	switch hook := hookFor(label, name, receiver).(type) {
 	case untypedMethod:

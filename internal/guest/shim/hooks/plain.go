@@ -69,6 +69,20 @@ func Modify[T any](label string, object *T) *T {
 	return object
 }
 
+// Measure marks a read of such an object's length, for which its second byte stands.
+func Measure[T any](label string, object *T) *T {
+	if object != nil {
+		access(label, sched.Read, unsafe.Add(unsafe.Pointer(object), 1), 1)
+	}
+	return object
+}
+
+// Resize is Modify for a method that changes the length too.
+func Resize[T any](label string, object *T) *T {
+	access(label, sched.Write, unsafe.Pointer(object), 2)
+	return object
+}
+
 func accessAll[E any](label string, kind sched.Kind, elements []E) {
 	if len(elements) > 0 {
 		access(label, kind, unsafe.Pointer(&elements[0]), uintptr(len(elements))*unsafe.Sizeof(elements[0]))

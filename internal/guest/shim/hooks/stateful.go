@@ -1,14 +1,17 @@
 package hooks
 
 import (
+	"bufio"
+	"bytes"
 	"hash"
 	"reflect"
+	"strings"
 
 	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/guest/shim"
 )
 
-// Generators and hashers of the standard library hold no lock, and are often shared by mistake.
+// Generators, hashers and buffers of the standard library hold no lock, and are often shared by mistake.
 
 // Draw marks a call of a method of a rand.Rand, of either version, as a write of its
 // source. A source of the program's own may hold a lock, and is checked by its own code.
@@ -19,11 +22,16 @@ func Draw[T any](label string, generator *T) *T {
 	return generator
 }
 
-// feed marks a Write through an interface, if the receiver is a hasher.
-func feed(label string, receiver any) {
-	if _, ok := receiver.(hash.Hash); ok {
-		modifyStandard(label, reflect.ValueOf(receiver))
+// Feed marks the use of a reader or a writer, if it is one of those.
+func Feed[S any](label string, stream S) S {
+	if sched.Current() == nil {
+		return stream
 	}
+	switch any(stream).(type) {
+	case hash.Hash, *bytes.Buffer, *strings.Builder, *bufio.Writer, *bufio.Reader, *bytes.Reader, *strings.Reader:
+		modifyStandard(label, reflect.ValueOf(stream))
+	}
+	return stream
 }
 
 // modifyStandard marks a write of what v points to, if the standard library declares its type.

@@ -81,6 +81,8 @@ func (r *rewriter) argument(call *ast.CallExpr, callee *types.Func, position int
 	name, e := fullName(callee), call.Args[position]
 	switch {
 	case !known(r.typeOf(e)):
+	case position == 0 && r.postponed != call && is[*types.Pointer](r.typeOf(e)) && r.copiesFirstArgument(call.Fun):
+		return r.passing(e, r.labelledHook(readHook(pointee(r.typeOf(e))), "read", e))
 	case position == 0 && firstArguments[name] != "":
 		return r.expand(firstArguments[name], "", e, r.value(e))
 	case position == 1 && secondArguments[name] != "":
@@ -88,7 +90,12 @@ func (r *rewriter) argument(call *ast.CallExpr, callee *types.Func, position int
 	case seeders[name] && r.readsClock(e):
 		return r.hook("ClockSeed", r.value(e))
 	case r.Standard(callee.Pkg().Path()) && takesStream(callee.Signature(), position):
-		return r.passing(e, func(stream string) string { return r.hook("Stream", strconv.Quote(name), stream) })
+		return r.passing(e, func(stream string) string {
+			if streaming.MatchString(name) && r.postponed != call {
+				stream = r.hook("Feed", r.label("write", e), stream)
+			}
+			return r.hook("Stream", strconv.Quote(name), stream)
+		})
 	case r.Standard(callee.Pkg().Path()) && r.postponed != call:
 		if hook, verb := r.useByLibrary(call, callee, position); hook != "" {
 			return r.passing(e, r.labelledHook(hook, verb, e))

@@ -87,7 +87,7 @@ func (r *rewriter) registration() string {
 			continue
 		}
 		method, ok := r.Info.Defs[f.Name].(*types.Func)
-		if ok && dynamicMethods[f.Name.Name] != nil {
+		if ok {
 			methods = append(methods, strconv.Quote(receiverName(method)+"."+f.Name.Name))
 		}
 		if ok && copiesStruct(method) {

@@ -92,6 +92,10 @@ var byValue = map[string]string{
 // unsynchronised holds the types that several goroutines must not use at once, each with its methods that only read.
 var unsynchronised = map[string]map[string]bool{
 	"container/list.List": words("Front Back"),
+	"bufio.Writer":        words("Buffered Available"),
+	"bufio.Reader":        words("Buffered"),
+	"bytes.Reader":        words("Len"),
+	"strings.Reader":      words("Len"),
 	"bytes.Buffer":        words("Len Bytes String Peek"),
 	"strings.Builder":     words("Len Cap String"),
 }
@@ -102,8 +106,13 @@ var generators = words("math/rand.Rand math/rand/v2.Rand")
 // byteAccess matches the methods of encoding/binary that read or write a slice in place.
 var byteAccess = anyOf(`encoding/binary\.(little|big)Endian\.(Put)?Uint\d+`)
 
-// unwatched lists the methods of those types that read what some of the writers leave alone.
-var unwatched = words("container/list.List.Len bytes.Buffer.Cap bytes.Buffer.Available bytes.Buffer.AvailableBuffer")
+// unwatched matches the methods of those types that read what some or all of the writers leave alone.
+var unwatched = anyOf(`bytes\.Buffer\.(Cap|Available\w*)`, `\w+\.(Reader|Writer)\.(Size|ReadAt)`)
+
+// A list's length is apart from its order: it may be read while an element moves.
+const measuring = "container/list.List.Len"
+
+var resizing = anyOf(`container/list\.List\.(Push\w+|Insert\w+|Remove|Init)`)
 
 // dynamicMethods holds the methods that may lead to a hook when called through
 // an interface, with each number of parameters that they can have.
@@ -166,7 +175,10 @@ var (
 	reading = anyOf(`(bytes\.Buffer|strings\.Builder|bufio\.Writer)\.Write`, `bytes\.(Clone|Join|Repeat|Count|To(Lower|Upper))`, `strings\.Join`,
 		`(crypto/\w+\.Sum\d*|hash/\w+\.Checksum\w*)`, `encoding/json\.(Unmarshal|Valid)`, `encoding/(hex|base(32|64)\.Encoding)\.Encode(ToString)?`,
 		`slices\.(Max|Min|Concat|Repeat)`)
-	filling = anyOf(`io\.ReadFull`, `encoding/(hex|base(32|64)\.Encoding)\.Encode`, `encoding/binary\.PutU?[vV]arint`, `unicode/utf8\.EncodeRune`)
+	filling = anyOf(`io\.ReadFull`, `encoding/(hex|base(32|64)\.Encoding)\.Encode`, `encoding/binary\.PutU?[vV]arint`, `unicode/utf8\.EncodeRune`,
+		`(bytes\.Buffer|(bytes|strings|bufio)\.Reader)\.Read(At)?`, `io\.ReadAtLeast`)
+	// streaming functions use the readers and writers that they are given, where others only keep them.
+	streaming = anyOf(`fmt\.F\w+`, `io\.(WriteString|Copy\w*|Read(All|Full|AtLeast))`, `encoding/binary\.(Read|Write)`, `[\w/]+\.\w+\.(WriteTo|ReadFrom|Execute\w*)`)
 	// printing is refused only if the file is neither standard output nor standard error.
 	printing = anyOf(`os\.File\.(Write|WriteString)`)
 )

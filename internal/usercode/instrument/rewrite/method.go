@@ -71,9 +71,13 @@ func (r *rewriter) method(e *ast.SelectorExpr, selection *types.Selection) strin
 		return through("$h.OnByteOrder($l, $0)", r.value(e.X))
 	case calledNow && generators[owner]:
 		return r.unsynchronised(e, selection, "Draw", "write")
+	case calledNow && name == measuring:
+		return r.unsynchronised(e, selection, "Measure", "read")
+	case calledNow && resizing.MatchString(name):
+		return r.unsynchronised(e, selection, "Resize", "write")
 	case calledNow && unsynchronised[owner][f.Name()]:
 		return r.unsynchronised(e, selection, "Inspect", "read")
-	case calledNow && unsynchronised[owner] != nil && !unwatched[name]:
+	case calledNow && unsynchronised[owner] != nil && !unwatched.MatchString(name):
 		return r.unsynchronised(e, selection, "Modify", "write")
 	}
 	text := r.replacing(e, e.X, r.receiver(e.X, selection))
@@ -108,6 +112,9 @@ func isDynamic(method *types.Func) bool {
 func (r *rewriter) receiver(x ast.Expr, selection *types.Selection) string {
 	method, t := selection.Obj().(*types.Func), r.typeOf(x)
 	direct := len(selection.Index()) == 1
+	if text, ok := r.promotedCopy(x, selection); ok {
+		return text
+	}
 	switch text, embedded := r.embeddedPointers(x, selection); {
 	case embedded:
 		return text
@@ -124,6 +131,43 @@ func (r *rewriter) receiver(x ast.Expr, selection *types.Selection) string {
 		return r.value(x)
 	}
 	return r.place(x)
+}
+
+// promotedCopy renders a pointer to the embedded field that a promoted method copies, and checks that read.
+func (r *rewriter) promotedCopy(x ast.Expr, selection *types.Selection) (text string, ok bool) {
+	fields := embeddedFields(selection)
+	if _, _, named := r.embedding(selection); len(fields) == 0 || !named || wantsPointer(selection) || !r.checking() || r.late(x) || r.hoisted[x] != "" {
+		return "", false
+	}
+	last := fields[len(fields)-1].Type()
+	if !known(last) || types.IsInterface(last) {
+		return "", false
+	}
+	rest := ""
+	for i := len(fields) - 1; i >= 0 && !isReference(fields[i].Type()); i-- {
+		rest = "." + fields[i].Name() + rest
+	}
+	text, indirect := r.embeddedPointers(x, selection)
+	switch {
+	case indirect && rest == "" && !is[*types.Pointer](last):
+		return "", false
+	case indirect && rest == "":
+	case indirect:
+		text = "&" + text + rest
+	case is[*types.Pointer](r.typeOf(x)) || r.reachable(x):
+		text = "&" + r.container(x) + rest
+	default:
+		return "", false
+	}
+	return r.hook(readHook(pointee(last)), r.label("read", x), text), true
+}
+
+// copiesFirstArgument reports whether a function is a method expression like (*T).M, where M takes a T.
+func (r *rewriter) copiesFirstArgument(function ast.Expr) bool {
+	selector, _ := ast.Unparen(function).(*ast.SelectorExpr)
+	selection := r.Info.Selections[selector]
+	return selection != nil && selection.Kind() == types.MethodExpr && len(selection.Index()) == 1 &&
+		is[*types.Pointer](selection.Recv()) && !wantsPointer(selection)
 }
 
 // copiesReceiver reports whether a method of that name has a value receiver in this package or one that it imports.
