@@ -11,6 +11,7 @@ import (
 	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/command/suggest"
 	"github.com/chaos/chaos/internal/engine/config"
+	"github.com/chaos/chaos/internal/engine/harness"
 	"github.com/chaos/chaos/internal/search/strategy"
 	"github.com/chaos/chaos/oracle"
 )
@@ -81,7 +82,7 @@ func (n *node) action(key string) (faults.Action, error) {
 	if err := n.need(key, scalar); err != nil {
 		return "", err
 	}
-	return choice(n, "fault", []faults.Action{faults.Stall, faults.Kill, faults.Mutate, faults.Spurious, faults.Cancel, faults.Marker})
+	return choice(n, "fault", append(harness.Faults(), faults.Cancel, faults.Marker))
 }
 
 var faultKeys = readers[faults.Fault]{

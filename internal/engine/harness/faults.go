@@ -2,6 +2,7 @@ package harness
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -18,19 +19,26 @@ type fault struct {
 	strike  func(*injector, *lane, Strike)
 	// local says that its order among the other threads' steps makes no difference.
 	local bool
+	// public says that users can name it.
+	public bool
 }
 
 var faultTable = map[faults.Action]fault{
-	faults.Kill:     {strike: (*injector).kill, local: true},
-	faults.Stall:    {applies: (*injector).mayStall, strike: (*injector).stall},
-	faults.Spurious: {applies: atWeakCAS, strike: (*injector).failCAS, local: true},
-	faults.Mutate:   {applies: (*injector).mayMutate, strike: (*injector).mutate},
+	faults.Kill:     {strike: (*injector).kill, local: true, public: true},
+	faults.Stall:    {applies: (*injector).mayStall, strike: (*injector).stall, public: true},
+	faults.Spurious: {applies: atWeakCAS, strike: (*injector).failCAS, local: true, public: true},
+	faults.Mutate:   {applies: (*injector).mayMutate, strike: (*injector).mutate, public: true},
 	Solo:            {applies: mayRunAlone, strike: (*injector).runAlone},
 	Lag:             {applies: usesTime, strike: (*injector).lag},
 	Expire:          {applies: hasTimeout, strike: (*injector).expire},
 	sleep:           {strike: (*injector).sleep},
 	raise:           {strike: (*injector).raise},
 	printLine:       {strike: func(in *injector, l *lane, s Strike) { in.tell(l, "failpoint print: %s", s.At) }},
+}
+
+// Faults lists those that a case can name, but for the ones that only ordinary tests have.
+func Faults() []faults.Action {
+	return slices.DeleteFunc(slices.Sorted(maps.Keys(faultTable)), func(do faults.Action) bool { return !faultTable[do].public })
 }
 
 // CheckStrike reports what is wrong with a strike from a file, if anything.

@@ -160,7 +160,7 @@ func (c Case) checkFault(f faults.Fault) *SettingError {
 	case (f.Do == faults.Mutate) != (f.With != ""):
 		return &SettingError{Key: "with", Problem: "a mutate fault, and no other, names its adversary in with"}
 	}
-	if err := unknown("do", "fault", f.Do, []faults.Action{faults.Stall, faults.Kill, faults.Mutate, faults.Spurious}); err != nil {
+	if err := unknown("do", "fault", f.Do, harness.Faults()); err != nil {
 		return err
 	}
 	if err := unknown("with", "adversary", f.With, c.Subject.AdversaryNames()); err != nil {
