@@ -33,6 +33,8 @@ type modelRow struct {
 	// methods is all that an audit needs to recognise a model by. It matches the names of
 	// methods, in lower case, to each operation. A release follows from what it releases.
 	methods map[string]string
+	// verbs holds the pairs of names that are the model's own: a pattern for what acquires, and the words that release.
+	verbs [][]string
 	// needs is an operation that the type must have, and handles says that it returns a resource.
 	needs   string
 	handles bool
@@ -69,7 +71,15 @@ var modelRows = []modelRow{
 	{name: "keyed-lock", function: "KeyedLock", plain: oracle.KeyedLock, methods: lockMethods},
 	{name: "semaphore", function: "Semaphore", sized: oracle.Semaphore, methods: map[string]string{
 		"acquire": `^(acquire|enter|p|down)n?` + patiently, "try-acquire": `^(try)?(acquire|enter|p|down)n?` + promptly,
-	}},
+	}, verbs: [][]string{{`^enter`, "leave", "exit"}, {`^p$`, "v"}, {`^down$`, "up"}}},
+}
+
+// Verbs lists the models' own pairs of names.
+func Verbs() (verbs [][]string) {
+	for _, row := range modelRows {
+		verbs = append(verbs, row.verbs...)
+	}
+	return verbs
 }
 
 // Models lists the names of the models.

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/chaos/chaos/internal/guest/probe"
 	"github.com/chaos/chaos/subject"
 )
 
@@ -18,15 +19,19 @@ type pairVerb struct {
 	needsHandle bool
 }
 
-var pairVerbs = []pairVerb{
+var pairVerbs = append([]pairVerb{
 	{acquire: regexp.MustCompile(`^((?:r|w|read|write|shared|key)?)lock`), releases: []string{"${1}unlock"}},
 	{acquire: regexp.MustCompile(`^((?:r|w|read|write)?)acquire`), releases: []string{"${1}release"}},
-	{acquire: regexp.MustCompile(`^enter`), releases: []string{"leave", "exit"}},
 	{acquire: regexp.MustCompile(`^pin`), releases: []string{"unpin"}},
-	{acquire: regexp.MustCompile(`^p$`), releases: []string{"v"}},
-	{acquire: regexp.MustCompile(`^down$`), releases: []string{"up"}},
 	{acquire: regexp.MustCompile(`^(get|borrow|acquire|checkout)`), releases: []string{"put", "return", "release", "checkin", "recycle", "discard"}, needsHandle: true},
 	{acquire: regexp.MustCompile(`^(subscribe|watch|register|listen)`), releases: []string{"un${1}"}, needsHandle: true},
+}, modelVerbs()...)
+
+func modelVerbs() (verbs []pairVerb) {
+	for _, words := range probe.Verbs() {
+		verbs = append(verbs, pairVerb{acquire: regexp.MustCompile(words[0]), releases: words[1:]})
+	}
+	return verbs
 }
 
 var (
