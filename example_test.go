@@ -38,7 +38,7 @@ func ExampleCheck() {
 		Model: oracle.Counter(),
 		Claim: oracle.WaitFree,
 		New:   func(chaos.Env) *atomic.Int64 { return new(atomic.Int64) },
-		Ops: []chaos.Op[*atomic.Int64]{{Name: "increment", Do: func(n *atomic.Int64, _ chaos.Call) oracle.Result {
+		Ops: []chaos.Op[*atomic.Int64]{{Name: "increment-and-get", Do: func(n *atomic.Int64, _ chaos.Call) oracle.Result {
 			return oracle.Value(int(n.Add(1)))
 		}}},
 	}, chaos.Faults(chaos.Fault{Do: chaos.Kill}))

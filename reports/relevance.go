@@ -48,6 +48,9 @@ func fit(rows []row, budget int, without func(rows []row, dropped []bool) []row)
 	order, weights := make([]int, len(rows)), make([]int, len(rows))
 	for i := range rows {
 		order[i], weights[i] = i, weightOf(rows, i)
+		for _, step := range decisive(rows[:i+1]) {
+			weights[step] = max(weights[step], asDecisive)
+		}
 	}
 	// Of equals, those nearest to the failure stay.
 	slices.SortStableFunc(order, func(a, b int) int {
@@ -74,8 +77,6 @@ func weightOf(rows []row, i int) int {
 		return asVital
 	case !r.nested && r.thread != noLane && r.where == "" && !r.gap:
 		return asCall
-	case r.nested && decides(rows[i:]):
-		return asDecisive
 	case r.key:
 		return asKey
 	case !r.gap && (r.label != "" || i+1 < len(rows) && rows[i+1].thread != r.thread):
@@ -84,19 +85,30 @@ func weightOf(rows []row, i int) int {
 	return asFiller
 }
 
-// decides reports whether the first row is among the last steps before an answer that is in conflict.
-func decides(rows []row) bool {
-	const lastSteps = 4
-	own := 0
-	for _, r := range rows {
-		if r.thread != rows[0].thread {
+// decisive returns the last steps of a call that ends at the last row, if its answer is in conflict
+// and it has too few key steps to show how it came by that.
+func decisive(rows []row) (steps []int) {
+	const lastSteps, fewKeys = 4, 3
+	end, keys := rows[len(rows)-1], 0
+	if end.where != "" || end.whole || !strings.HasSuffix(end.text, conflictMark) {
+		return nil
+	}
+	for i, r := range slices.Backward(rows[:len(rows)-1]) {
+		if r.thread != end.thread {
 			continue
 		}
-		if own++; r.where == "" || own > lastSteps {
-			return r.where == "" && strings.HasSuffix(r.text, conflictMark)
+		if !r.nested {
+			break
 		}
+		if r.key {
+			keys++
+		}
+		steps = append(steps, i)
 	}
-	return false
+	if keys >= fewKeys {
+		return nil
+	}
+	return steps[:min(len(steps), lastSteps)]
 }
 
 func linesOf(rows []row) (lines int) {

@@ -27,6 +27,7 @@ import (
 //	<!-- file: PATH -->   saves the fence for the commands after it
 //	<!-- test: slow -->   runs it under the slow tag only, beside a copy of testdata/subjects
 //	<!-- test: flags -->  only checks that its commands and flags exist
+//	<!-- test: output --> demands, under the slow tag, that the command before it has printed this
 
 const repository = "../.."
 
@@ -53,8 +54,9 @@ func testDocs(t *testing.T, slow bool) {
 			if slow {
 				require.NoError(t, os.CopyFS(dir, os.DirFS(filepath.Join(repository, "testdata", "subjects"))))
 			}
+			var output string
 			for _, parts := range fencePattern.FindAllStringSubmatch(string(text), -1) {
-				fence{directive: parts[1], argument: parts[2], language: parts[3], body: parts[4]}.check(t, dir, slow)
+				output = fence{directive: parts[1], argument: parts[2], language: parts[3], body: parts[4]}.check(t, dir, slow, output)
 			}
 		})
 	}
@@ -62,7 +64,8 @@ func testDocs(t *testing.T, slow bool) {
 
 type fence struct{ directive, argument, language, body string }
 
-func (f fence) check(t *testing.T, dir string, slow bool) {
+// check takes and returns the output of the latest command.
+func (f fence) check(t *testing.T, dir string, slow bool, output string) string {
 	run := true
 	switch f.directive {
 	case "file":
@@ -70,8 +73,10 @@ func (f fence) check(t *testing.T, dir string, slow bool) {
 		require.NoError(t, os.MkdirAll(filepath.Dir(path), 0o777))
 		require.NoError(t, os.WriteFile(path, []byte(f.body), 0o666))
 	case "test":
-		require.Contains(t, []string{"slow", "flags"}, f.argument)
-		run = slow && f.argument == "slow"
+		require.Contains(t, []string{"slow", "flags", "output"}, f.argument)
+		if run = slow && f.argument == "slow"; slow && f.argument == "output" {
+			assert.Contains(t, output, f.body)
+		}
 	}
 	switch f.language {
 	case "yaml":
@@ -82,10 +87,11 @@ func (f fence) check(t *testing.T, dir string, slow bool) {
 		for _, parts := range commandPattern.FindAllStringSubmatch(strings.ReplaceAll(f.body, "\\\n", ""), -1) {
 			assert.NoError(t, checkFlags(parts[2]))
 			if run {
-				runCommand(t, dir, parts[1]+"chaos "+parts[2])
+				output = runCommand(t, dir, parts[1]+"chaos "+parts[2])
 			}
 		}
 	}
+	return output
 }
 
 func checkScenario(t *testing.T, text string) {
@@ -113,13 +119,14 @@ func checkFlags(arguments string) error {
 	return nil
 }
 
-func runCommand(t *testing.T, dir, line string) {
+func runCommand(t *testing.T, dir, line string) string {
 	cmd := exec.CommandContext(t.Context(), "sh", "-c", line)
 	cmd.Dir = dir
 	output, err := cmd.CombinedOutput()
 	require.NotNil(t, cmd.ProcessState, "%v", err)
 	want := cmp.Or(strings.TrimPrefix(exitsPattern.FindString(line), "# exits "), "0")
 	assert.Equal(t, want, fmt.Sprint(cmd.ProcessState.ExitCode()), "%s\n%s", line, output)
+	return string(output)
 }
 
 func TestHelpExamplesUseRealFlags(t *testing.T) {

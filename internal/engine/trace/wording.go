@@ -149,6 +149,10 @@ func (r *Recorder) violation(v *sched.Violation) string {
 	case sched.DoubleFree:
 		return "double free of " + r.object(v.Addr)
 	case sched.DataRace:
+		// One of the two may be of a whole struct.
+		if earlier := r.recall(v.Events[0]); earlier != nil && uintptr(earlier.point.addr) > uintptr(v.Addr) {
+			return "data race on " + r.Place(earlier.point.addr)
+		}
 		return "data race on " + r.Place(v.Addr)
 	case sched.Panicked:
 		return "panic: " + v.Text

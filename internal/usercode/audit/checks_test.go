@@ -102,3 +102,16 @@ func TestChecksCanBeFoundAndRunWithAnySeed(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, cases[0].Reason, again.Reason)
 }
+
+// The examples of Check and Explore need a test around them, which go test does not give.
+func TestTheExamplesOfTheRootPackageRun(t *testing.T) {
+	examples, err := os.ReadFile("../../../example_test.go")
+	require.NoError(t, err)
+	tests := "\nfunc TestCheck(own *testing.T) { t = own; ExampleCheck() }\nfunc TestExplore(own *testing.T) { t = own; ExampleExplore() }\n"
+	dir := t.TempDir()
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "go.mod"), []byte("module example.com/m\n\ngo 1.26\n"), 0o666))
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "example_test.go"), append(examples, tests...), 0o666))
+	r := run(t, dir, installed, "test", "-v", "--schedules", "200")
+	assert.Zero(t, r.code, r)
+	assert.Regexp(t, `(?s)wait-free in 200 schedules.*PASS: TestCheck.*200 schedules.*PASS: TestExplore`, r.stdout)
+}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/chaos/chaos/internal/command/suggest"
+	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/exit"
 	"github.com/chaos/chaos/internal/guest/probe"
 	"github.com/chaos/chaos/internal/guest/process"
@@ -15,7 +16,7 @@ import (
 )
 
 // Overrides replace a case's own settings, as far as they are not zero.
-type Overrides = worker.Overrides
+type Overrides = config.Search
 
 // program is an instrumented binary, and how to start it.
 type program struct {

@@ -157,7 +157,7 @@ func locateAll(from string, names []string) (places []place, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if root := moduleRoot(dir); len(names) > 1 && root != "" && strings.HasPrefix(pattern, ".") {
+		if root := instrument.ModuleRoot(dir); len(names) > 1 && root != "" && strings.HasPrefix(pattern, ".") {
 			dir, pattern = root, filepath.Join(dir, pattern)
 		}
 		if i := slices.IndexFunc(places, func(p place) bool { return p.dir == dir }); i >= 0 {
@@ -167,15 +167,6 @@ func locateAll(from string, names []string) (places []place, err error) {
 		}
 	}
 	return places, nil
-}
-
-func moduleRoot(dir string) string {
-	for ; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
-		if _, err := os.Stat(filepath.Join(dir, "go.mod")); err == nil {
-			return dir
-		}
-	}
-	return ""
 }
 
 // locate returns where the go command must run to find a package, and under what

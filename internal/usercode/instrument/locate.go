@@ -29,7 +29,7 @@ func Locate(from string, names []string) (dir string, patterns []string, err err
 		case !info.IsDir():
 			folder = filepath.Dir(folder)
 		}
-		if root := moduleRoot(folder); i == 0 && (root != moduleRoot(from) || root == "" && len(names) == 1) && (!all || folder != from) {
+		if root := ModuleRoot(folder); i == 0 && (root != ModuleRoot(from) || root == "" && len(names) == 1) && (!all || folder != from) {
 			dir = folder
 		}
 		if patterns[i], err = filepath.Rel(dir, folder); err != nil {
@@ -42,8 +42,8 @@ func Locate(from string, names []string) (dir string, patterns []string, err err
 	return dir, patterns, nil
 }
 
-// moduleRoot returns the folder of the go.mod that governs dir, or "".
-func moduleRoot(dir string) string {
+// ModuleRoot returns the folder of the go.mod that governs dir, or "".
+func ModuleRoot(dir string) string {
 	for ; !exists(filepath.Join(dir, "go.mod")); dir = filepath.Dir(dir) {
 		if dir == filepath.Dir(dir) {
 			return ""

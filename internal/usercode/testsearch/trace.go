@@ -123,9 +123,9 @@ func (n *narrator) accessText(r, other wire.Record) string {
 	return strings.TrimSpace(verb + " " + n.variable(r, other))
 }
 
-// waitText says that a step had to wait, and for whom if the trace has that goroutine anyway.
+// waitText says that a step had to wait, and for whom if that is one goroutine, which the trace has anyway.
 func (n *narrator) waitText(r *row) string {
-	switch known := slices.Contains(n.billing, r.waker); {
+	switch known := slices.Contains(n.billing, r.waker) && r.Op != wire.GroupWait; {
 	case known && r.waits:
 		return " (waits for " + n.label(r.waker) + ")"
 	case known:
