@@ -7,7 +7,7 @@ package vclock
 import "unsafe"
 
 const (
-	fanBits = 4
+	fanBits = 3
 	fan     = 1 << fanBits
 )
 

@@ -13,7 +13,7 @@ import (
 )
 
 func TestClocksAgreeWithPlainVectors(t *testing.T) {
-	threads := []uint32{0, 1, 15, 16, 255, 256, 5000}
+	threads := []uint32{0, 1, 7, 8, 63, 64, 5000}
 	require.NoError(t, flag.Set("rapid.seed", "1"))
 	rapid.Check(t, func(t *rapid.T) {
 		type pair struct {
