@@ -124,7 +124,9 @@ func (r *runner) drawProgram(a *attempt, m *campaign, varied bool, dice *rng.Sou
 // shape varies the size and the mix of a program.
 func (p *portfolio) shape(m *campaign, index int, dice *rng.Source) workload.Shape {
 	shape := m.shape
-	if shape.Writing = dice.Chance(p.writing) || index < opening/2 && p.writing > 0; index < opening && !m.keepOps {
+	shape.Writing = dice.Chance(p.writing) || index < opening/2 && p.writing > 0
+	// Even a search of a few schedules must have some of the size that the case asks for.
+	if index < opening && index%4 < 3 && !m.keepOps {
 		shape.Ops = min(shape.Ops, firstOps<<(index/3))
 	}
 	between := func(least, most int) int { return least + dice.Below(1+most-least) }

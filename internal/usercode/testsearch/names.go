@@ -43,11 +43,11 @@ func (n *narrator) object(r wire.Record) string {
 		name = n.operand(n.at(r.Stack[0]), r.Op)
 	}
 	if origin, known := n.made[r.Address]; name == "" && known {
-		sort := "channel"
+		noun := "channel"
 		if origin.Goroutine == wire.Nobody {
-			sort = "context"
+			noun = "context"
 		}
-		name = cmp.Or(n.madeAs(n.at(origin.Stack[0])), "the "+sort+" from "+n.at(origin.Stack[0]).short())
+		name = cmp.Or(n.madeAs(n.at(origin.Stack[0])), "the "+noun+" from "+n.at(origin.Stack[0]).short())
 	}
 	if name == "" || r.Address == 0 {
 		return name

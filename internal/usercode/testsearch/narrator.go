@@ -157,7 +157,8 @@ func (n *narrator) state(left wire.Record) string {
 	case left.Flags&wire.Inside != 0 && left.Flags&wire.Tester != 0 && strings.Contains(n.text(n.at(left.Stack[0])), ".Run("):
 		return "waits for its subtest"
 	}
-	if left.Op == wire.Send && left.Address == 0 || left.Op == wire.Receive && left.Address == 0 {
+	// A select that only sends has no address either, but its line names no channel.
+	if (left.Op == wire.Send || left.Op == wire.Receive) && left.Address == 0 && n.object(left) != "" {
 		return n.fill(phrases[left.Op].wait, left) + ", which is nil"
 	}
 	if channels := n.awaited(left); len(channels) > 0 {

@@ -74,7 +74,7 @@ func (n *narrator) rows() (rows []*row) {
 // withoutNoise drops the plain accesses that conflict with no other goroutine's, and the steps
 // inside the library that a neighbour on the same line stands for.
 func (n *narrator) withoutNoise(rows []*row) (kept []*row) {
-	latest := map[uint64]*row{}
+	latest, stops := map[uint64]*row{}, n.of(wire.Stopped)
 	for _, r := range rows {
 		if !r.plain() {
 			continue
@@ -90,7 +90,7 @@ func (n *narrator) withoutNoise(rows []*row) (kept []*row) {
 	for i, r := range rows {
 		switch {
 		case r.plain() && r.rival == nil:
-		case r.inside() && !r.forGood && slices.ContainsFunc(n.of(wire.Stopped), func(stop wire.Record) bool { return sameLine(stop, r) }):
+		case r.inside() && !r.forGood && slices.ContainsFunc(stops, func(stop wire.Record) bool { return sameLine(stop, r) }):
 		case r.inside() && !r.waits && (len(kept) > 0 && sameLine(kept[len(kept)-1].Record, r) || i+1 < len(rows) && sameLine(rows[i+1].Record, r)):
 		default:
 			kept = append(kept, r)
@@ -138,7 +138,8 @@ func (n *narrator) withBlame(rows []*row) []*row {
 	// The wait itself may lie outside the steps that were traced.
 	for _, id := range n.cast {
 		left := n.goroutine(id).left
-		if left != nil && left.Flags&wire.Runnable == 0 && left.Stack[0] != 0 && !slices.ContainsFunc(rows, func(r *row) bool { return r.forGood && r.Goroutine == id }) {
+		traced := slices.ContainsFunc(rows, func(r *row) bool { return r.forGood && r.Goroutine == id })
+		if left != nil && left.Flags&wire.Runnable == 0 && left.Stack[0] != 0 && !traced {
 			parked := &row{Record: *left, child: wire.Nobody, waker: wire.Nobody, forGood: true}
 			parked.Kind, parked.Step = wire.Stepped, left.Other
 			rows = slices.Insert(rows, sort.Search(len(rows), func(i int) bool { return rows[i].Step > parked.Step }), parked)

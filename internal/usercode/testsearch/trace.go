@@ -30,10 +30,7 @@ func (n *narrator) trace() *result.Trace {
 }
 
 func (n *narrator) event(t *result.Trace, r *row) result.Event {
-	e := result.Event{
-		Type: result.StepEvent, Thread: -1, Call: -1, Step: int(r.Step), Blame: r.blame,
-		Weight: r.weight,
-	}
+	e := result.Event{Type: result.StepEvent, Thread: -1, Call: -1, Step: int(r.Step), Blame: r.blame, Weight: r.weight}
 	if r.Kind != wire.Fired && (r.Kind != wire.Acted || wire.Action(r.Other) == wire.Stall || wire.Action(r.Other) == wire.Kill || wire.Action(r.Other) == wire.Mark) {
 		e.Thread = n.number(r.Goroutine)
 	}

@@ -25,6 +25,9 @@ func (n *narrator) awaitedObjects(left wire.Record) []wire.Record {
 // counterpart returns the latest record in which another goroutine used or made what one waits on.
 func (n *narrator) counterpart(left wire.Record) (found wire.Record, ok bool) {
 	objects := n.awaitedObjects(left)
+	if len(objects) == 0 {
+		return found, false
+	}
 	for _, r := range slices.Backward(n.records) {
 		opposite := r.Kind == wire.Stepped && r.Op != left.Op && r.Op != wire.Len && r.Op != wire.GroupDone || r.Kind == wire.Resulted && r.Value == 1
 		if !opposite && r.Kind != wire.Made || r.Goroutine == left.Goroutine || r.Stack[0] == 0 ||
