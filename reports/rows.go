@@ -111,51 +111,6 @@ func appendCall(rows []row, t *result.Trace, events []result.Event) []row {
 	return append(rows, r)
 }
 
-// maxRoutine is the most calls that a setup or a drain shows one by one.
-const maxRoutine = 6
-
-// abridgeRoutines puts a setup or a drain on one row. Of a long one, that shows both ends and the calls in conflict.
-func abridgeRoutines(rows []row) (kept []row) {
-	const leftOut = "…"
-	for len(rows) > 0 {
-		r, n := rows[0], 1
-		for ; r.calls != nil && n < len(rows); n++ {
-			if rows[n].gap && n+1 < len(rows) && rows[n+1].label == r.label {
-				r.calls = append(r.calls, leftOut)
-			} else if rows[n].label == r.label {
-				r.calls, r.vital = append(r.calls, rows[n].calls...), r.vital || rows[n].vital
-			} else {
-				break
-			}
-		}
-		if r.calls != nil {
-			for i := 1; len(r.calls) > maxRoutine && i < len(r.calls)-1; i++ {
-				if !strings.HasSuffix(r.calls[i], conflictMark) {
-					r.calls[i] = leftOut
-				}
-			}
-			r.text = strings.Join(slices.CompactFunc(r.calls, func(a, b string) bool { return a == leftOut && b == leftOut }), "; ")
-		}
-		kept, rows = append(kept, r), rows[n:]
-	}
-	return kept
-}
-
-// withoutRepeats puts on one row the same step, taken several times in a row.
-func withoutRepeats(rows []row) (kept []row) {
-	for len(rows) > 0 {
-		r, n := rows[0], 1
-		for n < len(rows) && r.where != "" && !r.lap && rows[n].thread == r.thread && rows[n].text == r.text && rows[n].where == r.where {
-			n++
-		}
-		if n > 1 {
-			r.text, r.last = r.text+" ×"+strconv.Itoa(n), rows[n-1].first
-		}
-		kept, rows = append(kept, r), rows[n:]
-	}
-	return kept
-}
-
 // flush reports whether the events that are left are thread 0 reclaiming memory
 // after all calls, with nothing of note among them.
 func flush(t *result.Trace, events []result.Event) bool {
