@@ -37,6 +37,14 @@ func newPortfolio() portfolio {
 	}
 }
 
+// fineShare doubles once a data race is known, since only fine schedules show what it leads to.
+func (p *portfolio) fineShare(m *campaign) float64 {
+	if len(m.knownRaces) > 0 {
+		return 2 * p.fine
+	}
+	return p.fine
+}
+
 // patiences holds the laps that a spinner gets, each as often as it is drawn. A few time out only after many.
 var patiences = []int{3, 3, 3, 3, 3, 3, 40, 300}
 
@@ -70,7 +78,7 @@ func (r *runner) draft(m *campaign, index int) (*attempt, rng.Source) {
 		Strikes: a.Strikes[:0], ByChance: a.ByChance[:0], Survey: a.Survey[:0],
 		Conditions: harness.Conditions{
 			Entropy: programDice.Uint64(), Tick: tick, Patience: rng.Pick(&dice, patiences),
-			Budget: e.budget, Fine: e.Subject.PlainAccesses && dice.Chance(e.portfolio.fine), Races: r.races,
+			Budget: e.budget, Fine: e.Subject.PlainAccesses && dice.Chance(e.portfolio.fineShare(m)), Races: r.races,
 			Claims: m.claims, Unbounded: m.unbounded, ProgressOnly: m.progressOnly, KnownRaces: m.knownRaces,
 		},
 	}}

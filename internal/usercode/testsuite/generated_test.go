@@ -5,6 +5,7 @@ package testsuite_test
 import (
 	"flag"
 	"fmt"
+	"maps"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -31,7 +32,7 @@ var (
 
 func TestAgreesWithRealGoOnGeneratedPrograms(t *testing.T) {
 	const size = 250
-	var explored, checked comparison
+	explored, checked := comparison{beyond: map[int]int{}}, comparison{beyond: map[int]int{}}
 	for from := 0; from < *programs; from += size {
 		b := newBatch(t, from, min(from+size, *programs))
 		if explored.add(t, b, b.explorer(t)); from < *rewritten {
@@ -92,14 +93,15 @@ func newBatch(t *testing.T, from, to int) *batch {
 // engine searches the programs that a pattern picks, and returns their cases and all that they saw.
 type engine func(pattern string, schedules int) ([]result.Case, map[string]bool)
 
-const fewSchedules, manySchedules = 120, 2500
+// efforts holds the schedules of each round. A later one searches only for the outcomes that are still missing.
+var efforts = []int{120, 2500, 25000}
 
 func (b *batch) explorer(t *testing.T) engine {
 	t.Setenv("OUTCOMES", filepath.Join(b.dir, "chaos"))
 	return func(pattern string, schedules int) ([]result.Case, map[string]bool) {
 		r := request(b.dir, ".")
 		// A race does not cut a search short if it is known.
-		r.Run, r.Settings.Schedules, r.Known = pattern, schedules, func(string, string) bool { return schedules == manySchedules }
+		r.Run, r.Settings.Schedules, r.Known = pattern, schedules, func(string, string) bool { return schedules > efforts[0] }
 		return explore(t, r).Cases, linesOf(t, filepath.Join(b.dir, "chaos"))
 	}
 }
@@ -143,10 +145,14 @@ func (b *batch) checker(t *testing.T) engine {
 }
 
 // comparison counts what an engine has been through. A refused program does what it cannot control.
-type comparison struct{ programs, racy, sound, refused, outcomes, rare int }
+type comparison struct {
+	programs, racy, sound, refused, outcomes int
+	// beyond counts the outcomes that each effort left unreached.
+	beyond map[int]int
+}
 
 func (total *comparison) add(t *testing.T, b *batch, search engine) {
-	cases, reached := search("", fewSchedules)
+	cases, reached := search("", efforts[0])
 	require.Len(t, cases, len(b.texts))
 	refused := map[string]bool{}
 	for _, c := range cases {
@@ -163,22 +169,25 @@ func (total *comparison) add(t *testing.T, b *batch, search engine) {
 			assert.Equal(t, oracle.Pass, c.Verdict, "%s\n%s", c.Reason, b.texts[c.Name])
 		}
 	}
-	var outcomes, rare []string
-	for outcome := range b.outcomes {
-		if name := strings.Fields(outcome)[0]; !refused[name] {
-			if outcomes = append(outcomes, outcome); !reached[outcome] {
-				rare = append(rare, testsuite.Pattern(name))
+	missing := slices.DeleteFunc(slices.Collect(maps.Keys(b.outcomes)), func(outcome string) bool { return refused[programOf(outcome)] })
+	total.outcomes += len(missing)
+	for round, schedules := range efforts {
+		if round > 0 && len(missing) > 0 {
+			var patterns []string
+			for _, outcome := range missing {
+				patterns = append(patterns, testsuite.Pattern(programOf(outcome)))
 			}
+			_, reached = search(strings.Join(patterns, "|"), schedules)
 		}
+		missing = slices.DeleteFunc(missing, func(outcome string) bool { return reached[outcome] })
+		total.beyond[schedules] += len(missing)
 	}
-	if total.rare += len(rare); rare != nil {
-		_, reached = search(strings.Join(rare, "|"), manySchedules)
-	}
-	for _, outcome := range outcomes {
-		total.outcomes++
-		assert.True(t, reached[outcome], "chaos never reaches %s%s", outcome, b.texts[strings.Fields(outcome)[0]])
+	for _, outcome := range missing {
+		t.Errorf("chaos never reaches %s%s", outcome, b.texts[programOf(outcome)])
 	}
 }
+
+func programOf(outcome string) string { return strings.Fields(outcome)[0] }
 
 func linesOf(t *testing.T, path string) map[string]bool {
 	text, err := os.ReadFile(path)
