@@ -19,6 +19,8 @@ func SetFinalizer[T any](object *T, finalize func(*T)) {
 	case t == nil:
 		runtime.SetFinalizer(object, finalize)
 	case finalize == nil:
+		// The caller still has the object, so its finalizer cannot have started.
+		t.Saw(unsafe.Pointer(object))
 		t.SetFinalizer(unsafe.Pointer(object), 0, nil)
 	default:
 		if t.Tracing() {

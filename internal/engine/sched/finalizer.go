@@ -15,15 +15,20 @@ type Finalizable struct {
 	extent
 	// Collected says that Collect has been called.
 	Collected bool
+	cancelled bool
 	finalize  func()
 	users     []*Thread
 }
 
 // SetFinalizer gives the size bytes at base a finalizer, or takes it away if
-// finalize is nil. That counts as a use.
+// finalize is nil. Giving one counts as a use.
 func (t *Thread) SetFinalizer(base unsafe.Pointer, size uintptr, finalize func()) {
 	r := t.Run
-	r.Finalizables = slices.DeleteFunc(r.Finalizables, func(f *Finalizable) bool { return f.Base == base })
+	if at := slices.IndexFunc(r.Finalizables, func(f *Finalizable) bool { return f.Base == base }); at >= 0 {
+		// This very call may be the last use, at which the object has been collected.
+		r.Finalizables[at].cancelled = finalize == nil
+		r.Finalizables = slices.Delete(r.Finalizables, at, at+1)
+	}
 	if finalize != nil {
 		// One that has been collected stays, so that a later use of it is seen.
 		oldest := slices.IndexFunc(r.Finalizables, func(f *Finalizable) bool { return !f.Collected })
@@ -56,7 +61,7 @@ func (r *Run) Collect(f *Finalizable, rehearsal bool) {
 		for _, user := range f.users {
 			t.Follow(user)
 		}
-		if !rehearsal {
+		if !rehearsal && !f.cancelled {
 			t.SetFinalizer(f.Base, 0, nil)
 			f.finalize()
 		}

@@ -83,5 +83,5 @@ func (r *runner) chooseMoment(a *attempt, index, nth int, all []harness.Strike, 
 }
 
 func dooms(a *attempt, thread int) bool {
-	return slices.ContainsFunc(a.Strikes, func(s harness.Strike) bool { return s.Thread == thread && s.Do == string(faults.Kill) })
+	return slices.ContainsFunc(a.Strikes, func(s harness.Strike) bool { return s.Thread == thread && isKill(s) })
 }

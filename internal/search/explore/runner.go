@@ -3,6 +3,7 @@ package explore
 import (
 	"slices"
 
+	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/engine/harness"
 	"github.com/chaos/chaos/internal/engine/workload"
 	"github.com/chaos/chaos/internal/result"
@@ -119,7 +120,8 @@ func (r *runner) executeAsIs(a *attempt, mode harness.Mode) *harness.Outcome {
 	again := max(mode, harness.Try)
 	rehearsal := keep(r.index, a, out)
 	rehearsal.pin(r.once(&a.Schedule, harness.Record))
-	rehearsal.Rehearsal = true
+	// A killed thread keeps its locals. Only by going on, once the script has ended, can it show what they hold.
+	rehearsal.Rehearsal, rehearsal.Strikes = true, slices.DeleteFunc(rehearsal.Strikes, isKill)
 	rehearsal.Strategy = &strategy.Script{Turns: rehearsal.turns, Choices: rehearsal.choices, Tail: strategy.New(strategy.Serial)}
 	out = r.once(&rehearsal.Schedule, harness.Try)
 	infeasible := out.Infeasible || out.Kind == result.StepCap
@@ -139,5 +141,7 @@ func (r *runner) once(s *harness.Schedule, mode harness.Mode) *harness.Outcome {
 	r.needs = needs{r.races || out.NeedsRaces, r.finalizers || out.Finalizers, r.time || out.Timed}
 	return out
 }
+
+func isKill(s harness.Strike) bool { return s.Do == string(faults.Kill) }
 
 func isCollect(s harness.Strike) bool { return s.Do == string(harness.Collect) }

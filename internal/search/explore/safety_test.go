@@ -136,6 +136,23 @@ func TestFinalizersRunOnlyAfterTheLastUse(t *testing.T) {
 	requirePass(t, run(t, builtIn(t, "finalizer/keepalive"), config.Settings{Threads: 16, Ops: 40, Strategy: config.PCT, Schedules: 40}))
 }
 
+func TestAKilledThreadKeepsWhatItHoldsAlive(t *testing.T) {
+	guarded := func(cleared bool) toyOp {
+		return void("guard", func(s *toy) {
+			held := new([2]int)
+			heap.SetFinalizer(held, func(*[2]int) { panic("leaked") })
+			// This one's last use is in the same step, so the search tries a collection there.
+			heap.SetFinalizer(new([2]int), func(*[2]int) {})
+			if s.a.Add("work", 1); cleared {
+				heap.SetFinalizer(held, nil)
+			}
+		})
+	}
+	settings := config.Settings{Faults: kill(0, "work")}
+	requirePass(t, run(t, bind(t, toySpec{}, guarded(true)), settings))
+	requireKind(t, result.Panic, run(t, bind(t, toySpec{}, guarded(false)), settings))
+}
+
 func TestBoundedGarbageGetsARunLongEnoughToBreakIt(t *testing.T) {
 	settings := config.Settings{Garbage: oracle.GarbageBounded, Faults: kill(0, "read.*"), Schedules: 100}
 	requireKind(t, result.Unbounded, run(t, builtIn(t, "register/epoch"), settings))

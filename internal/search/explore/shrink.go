@@ -225,7 +225,7 @@ func freezes(s harness.Strike) bool {
 }
 
 func takesThread(s harness.Strike) bool {
-	return s.Do == string(faults.Kill) || s.Do == string(faults.Stall)
+	return isKill(s) || s.Do == string(faults.Stall)
 }
 
 func smaller(a, b *execution) bool {

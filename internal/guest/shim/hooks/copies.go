@@ -132,15 +132,16 @@ func Copied[I any](label, method string, receiver I) I {
 		return receiver
 	}
 	key := methodOf{v.Type(), method}
-	path, known := copiedPaths.Load(key)
+	stored, known := copiedPaths.Load(key)
 	if !known {
-		path = copiedPath(v.Type(), method)
-		copiedPaths.Store(key, path)
+		stored = copiedPath(v.Type(), method)
+		copiedPaths.Store(key, stored)
 	}
+	path := stored.([]int)
 	if path == nil {
 		return receiver
 	}
-	for _, field := range path.([]int) {
+	for _, field := range path {
 		if v = reflect.Indirect(v); !v.IsValid() {
 			return receiver
 		}
@@ -152,8 +153,8 @@ func Copied[I any](label, method string, receiver I) I {
 	return receiver
 }
 
-// copiedPath returns, as a []int, the embedded fields that lead to the receiver of a method, or nil unless that is a value.
-func copiedPath(t reflect.Type, method string) any {
+// copiedPath returns the embedded fields that lead to the receiver of a method, or nil unless that is a value.
+func copiedPath(t reflect.Type, method string) []int {
 	type embedded struct {
 		reflect.Type
 		path []int
