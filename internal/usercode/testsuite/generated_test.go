@@ -94,7 +94,7 @@ func newBatch(t *testing.T, from, to int) *batch {
 type engine func(pattern string, schedules int) ([]result.Case, map[string]bool)
 
 // efforts holds the schedules of each round. A later one searches only for the outcomes that are still missing.
-var efforts = []int{120, 2500, 25000}
+var efforts = []int{120, 2500, 25_000, 200_000}
 
 func (b *batch) explorer(t *testing.T) engine {
 	t.Setenv("OUTCOMES", filepath.Join(b.dir, "chaos"))
