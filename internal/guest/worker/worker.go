@@ -56,10 +56,10 @@ type Worker struct {
 var Current = start()
 
 func start() *Worker {
-	process.TuneCollector()
 	if os.Getenv(Variable) == "" {
 		return nil
 	}
+	process.TuneCollector()
 	ctx, cancel := context.WithCancel(context.Background())
 	w := &Worker{ctx: ctx, speaker: process.NewSpeaker[Message](), ordinals: map[string]int{}}
 	lifeline := os.Stdin
