@@ -11,25 +11,30 @@ type Args struct{ Key, Value int }
 // with no flag agrees with the model's OK(false) only if it is not positive:
 // that is how such a subject says "nothing".
 type Result struct {
-	value           int
-	ok              bool
-	hasValue, hasOK bool
-	// flags holds further bools, the first in the lowest bit.
-	flags, flagCount uint8
+	// The compiler keeps a struct in registers only if it has at most four fields.
+	value int
+	ok    bool
+	reported
+	further
 }
+
+type reported struct{ hasValue, hasOK bool }
+
+// further holds the bools after ok, the first in the lowest bit.
+type further struct{ flags, flagCount uint8 }
 
 // Void is the result of a call that returns nothing.
 func Void() Result { return Result{} }
 
 // Value is the result of a call that returns only a value.
-func Value(value int) Result { return Result{value: value, hasValue: true} }
+func Value(value int) Result { return Result{value: value, reported: reported{hasValue: true}} }
 
 // OK is the result of a call that returns only success or failure.
-func OK(ok bool) Result { return Result{ok: ok, hasOK: true} }
+func OK(ok bool) Result { return Result{ok: ok, reported: reported{hasOK: true}} }
 
 // Pair is the result of a call that returns a value and a flag.
 func Pair(value int, ok bool) Result {
-	return Result{value: value, ok: ok, hasValue: true, hasOK: true}
+	return Result{value: value, ok: ok, reported: reported{hasValue: true, hasOK: true}}
 }
 
 // And adds a further bool, for a call that returns several. Only [Itself] compares

@@ -8,6 +8,7 @@ package atomic
 
 import (
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/chaos/chaos/internal/engine/atom"
 	"github.com/chaos/chaos/internal/engine/sched"
@@ -68,7 +69,11 @@ type Pointer[T any] struct {
 func (p *Pointer[T]) Init(value *T) { p.value = value }
 
 // Load returns the value.
-func (p *Pointer[T]) Load(label string) *T { return atom.LoadPointer(label, &p.value) }
+func (p *Pointer[T]) Load(label string) *T {
+	// This is atom.LoadPointer, in line, which saves the commonest step a frame.
+	sched.StepLoading(label, sched.Load, unsafe.Pointer(&p.value), &p.value)
+	return (*T)(atomic.LoadPointer((*unsafe.Pointer)(unsafe.Pointer(&p.value))))
+}
 
 // Store sets the value.
 func (p *Pointer[T]) Store(label string, value *T) {

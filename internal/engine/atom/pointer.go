@@ -32,16 +32,8 @@ func wrotePointer[P comparable](t *sched.Thread, old, value P) {
 
 // LoadPointer reads *p.
 func LoadPointer[P comparable](label string, p *P) P {
-	t := Step(label, sched.Load, unsafe.Pointer(p))
-	value := atomic.LoadPointer(word(p))
-	if t != nil && t.Checked() {
-		t.Saw(value)
-		if t.Tracing() {
-			t.Show(sched.Outcome{New: typed[P](value)})
-		}
-		t.Atomic(unsafe.Sizeof(value))
-	}
-	return typed[P](value)
+	sched.StepLoading(label, sched.Load, unsafe.Pointer(p), p)
+	return typed[P](atomic.LoadPointer(word(p)))
 }
 
 // SwapPointer writes *p and returns what it held. Kind is sched.Store or sched.Swap.

@@ -15,35 +15,14 @@ const ReturnLabel = "return"
 // drainRetries is how often the drain may fail before that means empty.
 const drainRetries = 3
 
-// call makes a call of the program, unless the subject's protocol rules it out just now.
+// call makes a call of the program, unless the subject's protocol rules it out just now. In
+// the history it lasts from its first step to its last: a longer interval would only excuse more.
 func (d *driver) call(l *lane, c workload.Call) oracle.Result {
-	if !d.Subject.Ordered && !d.Subject.Model.IsItself() {
-		return d.perform(l, c)
-	}
-	// Whether a call is allowed depends on how far the other threads have got.
-	l.Global = true
-	allowed := !d.Subject.Model.IsItself() || !d.life.Over(c.Op)
-	if allowed {
-		c, allowed = d.life.Begin(l.ID, c)
-	}
-	if !allowed {
-		l.Call++
+	if l.Call++; d.hasProtocol && !d.admit(l, &c) {
 		return oracle.OK(false)
 	}
-	jumps, answer := d.jumps(), d.perform(l, c)
-	if d.life.End(l.ID, c, answer); d.ops[c.Op].Signature.Inexact && l.role == mainThread {
-		// With nobody else about, the same call alone waits just as long.
-		d.waitedFor += d.jumps() - jumps
-	}
-	return answer
-}
-
-// perform makes one call. In the history it lasts from its first step to its last:
-// a longer interval would only excuse more.
-func (d *driver) perform(l *lane, c workload.Call) oracle.Result {
-	op := &d.ops[c.Op]
+	op, jumps := &d.ops[c.Op], d.jumps()
 	l.op, l.call, l.Unopened, l.record = op, c, true, -1
-	l.Call++
 	l.Begin(op.sites)
 	if d.recorder != nil {
 		d.traceCall(l)
@@ -75,7 +54,28 @@ func (d *driver) perform(l *lane, c workload.Call) oracle.Result {
 	if d.run.Stopped() {
 		l.Pause()
 	}
+	if d.hasProtocol {
+		d.dismiss(l, answer, jumps)
+	}
 	return answer
+}
+
+// admit reports whether the protocol allows a call, and gives it the arguments that a release takes over.
+func (d *driver) admit(l *lane, c *workload.Call) (allowed bool) {
+	// That depends on how far the other threads have got.
+	l.Global = true
+	if !d.Subject.Model.IsItself() || !d.life.Over(c.Op) {
+		*c, allowed = d.life.Begin(l.ID, *c)
+	}
+	return allowed
+}
+
+// dismiss tells the protocol that a call has returned, which began when the clock had jumped so far.
+func (d *driver) dismiss(l *lane, answer oracle.Result, jumps int64) {
+	if d.life.End(l.ID, l.call, answer); d.ops[l.call.Op].Signature.Inexact && l.role == mainThread {
+		// With nobody else about, the same call alone waits just as long.
+		d.waitedFor += d.jumps() - jumps
+	}
 }
 
 func (d *driver) close(l *lane, answer oracle.Result, excused bool) {

@@ -35,11 +35,14 @@ type driver struct {
 	adopted int
 	// pairedOp indexes the operation that needs a partner, or is -1.
 	pairedOp int
+	// hasProtocol says that a call may be ruled out by those before it.
+	hasProtocol bool
 }
 
 func newDriver(shared *execution, safety *safetyJudge, progress *progressJudge) *driver {
 	d := &driver{execution: shared, safety: safety, progress: progress, aside: sched.NewOp("aside"), pairedOp: rendezvousOp(shared.Subject)}
 	d.mainBody, d.callerBody = d.runMain, d.runCaller
+	d.hasProtocol = d.Subject.Ordered || d.Subject.Model.IsItself()
 	return d
 }
 

@@ -1,6 +1,7 @@
 package sched
 
 import (
+	"reflect"
 	"unsafe"
 
 	"github.com/chaos/chaos/internal/engine/rng"
@@ -18,6 +19,12 @@ const maxTrail = 1 << 20
 // The step counts as a read of addr. Report anything more with Changed or
 // ChangedBits, and set Global if it involves other memory.
 func Step(label string, kind Kind, addr unsafe.Pointer) *Thread {
+	return StepLoading(label, kind, addr, nil)
+}
+
+// StepLoading is Step. If the step loads a pointer, variable is addr with its type, and
+// the caller has nothing to report.
+func StepLoading(label string, kind Kind, addr unsafe.Pointer, variable any) *Thread {
 	// This is Reach, arrive and handOff, in line. A call costs a tenth of a step, and after
 	// a switch the processor mispredicts the return from each frame above it.
 	role, labels := role()
@@ -51,7 +58,9 @@ func Step(label string, kind Kind, addr unsafe.Pointer) *Thread {
 	}
 	site := t.Site
 	t.Steps++
-	t.Footprint = Footprint{Passed: site, Touched: addr, Called: t.Steps == 1}
+	// A literal would be built on the stack, and copying it waits for its stores.
+	t.Footprint = Footprint{}
+	t.Passed, t.Touched, t.Called = site, addr, t.Steps == 1
 	r.Steps++
 	t.Latest, t.iterations = r.Steps, 0
 	site.Hits += r.Weight
@@ -66,7 +75,17 @@ func Step(label string, kind Kind, addr unsafe.Pointer) *Thread {
 	if r.Events++; r.watched {
 		t.inspect(false)
 	}
+	if t.Checked() && variable != nil {
+		t.loads(variable)
+	}
 	return t
+}
+
+func (t *Thread) loads(variable any) {
+	if t.Saw(*(*unsafe.Pointer)(t.Addr)); t.Tracing() {
+		t.Show(Outcome{New: reflect.ValueOf(variable).Elem().Interface()})
+	}
+	t.Atomic(unsafe.Sizeof(t.Addr))
 }
 
 // suspect looks for a spin in the steps of a long operation.
