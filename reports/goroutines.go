@@ -15,7 +15,7 @@ import (
 // operations, which need the width, and each goes with its position and its source.
 
 const (
-	// widestPosition is the most room that the positions get in common. A longer one pushes its own row aside.
+	// widestPosition is the most room that the positions get in common. A longer one pushes its own row aside, or down.
 	widestPosition = 40
 	// widestText is the same for the steps.
 	widestText = 48
@@ -62,6 +62,10 @@ func (p *printer) goroutineTrace(f *result.Failure) {
 		}
 		said = append(said, label, r.text)
 		lead := spaces(storyIndent) + padRight(label, labels) + "  " + padRight(r.where, positions) + "  "
+		if width(r.where) > positions && width(lead+plain(r.text)) > columns {
+			p.line(strings.TrimRight(lead, " "))
+			lead = spaces(storyIndent + labels + positions + 4)
+		}
 		text, source := padRight(clip(plain(r.text), max(columns-width(lead), leastSource)), texts), ""
 		if room := columns - width(lead+text) - 2; room >= leastSource {
 			if source = "  " + clip(plain(r.source), room); width(plain(r.source)) <= room {
@@ -100,7 +104,11 @@ func (p *printer) cast(t *result.Trace, words []string) {
 			}
 		}
 		if labels != nil {
-			p.labelled(bold, spaces(storyIndent)+clip(strings.Join(labels, ", "), widestPosition)+"  ", normal, about(g))
+			text := about(g)
+			if len(labels) > 1 {
+				text = strings.Replace(text, ", has ended", ", have ended", 1)
+			}
+			p.labelled(bold, spaces(storyIndent)+clip(strings.Join(labels, ", "), widestPosition)+"  ", normal, text)
 			p.phrases(storyIndent+width(plain(t.Threads[i]))+4, faint, frames(g))
 		}
 	}

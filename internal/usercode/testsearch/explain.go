@@ -31,8 +31,9 @@ func (s *search) explain(in schedule, steps uint32, wanted finding) (*result.Fai
 		failure.Reason = "crashes the process with " + strings.TrimPrefix(o.death.Words, "fatal error: ") + s.placeOf(o.death)
 		return failure, nil
 	}
-	narrate(s.judgement(o), *f, failure)
-	return failure, nil
+	c := &contrast{search: s, failed: o}
+	narrate(s.judgement(o), *f, c, failure)
+	return failure, c.err
 }
 
 // arose returns the step at which a finding came about. A race or an endless wait may lie far from the end.
@@ -57,13 +58,13 @@ func (n *narrator) reason() string {
 	if n.unexplained == nil {
 		return reason
 	}
-	return strings.TrimSuffix(reason+"; "+n.missingWaker(*n.unexplained), "; ")
+	return strings.TrimSuffix(reason+"; "+n.wakerStory(*n.unexplained), "; ")
 }
 
 // circumstantial is the symptom, and what it took to bring it about.
 func (n *narrator) circumstantial() string {
 	if n.kind == result.Timing {
-		return "relies on timing: it " + n.symptomatic() + " when " + n.lagStory()
+		return "relies on timing: when " + n.lagStory() + ", it " + n.symptomatic()
 	}
 	if n.disturbed() && n.kind != result.DataRace {
 		return n.symptomatic() + ", when " + cmp.Or(n.faultStory(), n.lagStory())
@@ -74,7 +75,7 @@ func (n *narrator) circumstantial() string {
 func (n *narrator) symptomatic() string {
 	switch cmp.Or(n.symptom, n.kind) {
 	case result.DataRace:
-		race := strings.TrimSuffix("has a data race on "+n.variable(n.blamed[0], n.blamed[1]), " on ")
+		race := strings.TrimSuffix("has a data race on "+n.memory(n.blamed[0], n.blamed[1]), " on ")
 		return fmt.Sprintf("%s: %s races with %s", race, n.access(n.blamed[0]), n.access(n.blamed[1]))
 	case result.Panic:
 		return fmt.Sprintf("panics at %s: %s", n.at(n.blamed[0].Stack[0]).short(), firstLine(n.message))
@@ -157,10 +158,29 @@ func (n *narrator) faultStory() string {
 
 func span(nanoseconds int64) string {
 	d := time.Duration(nanoseconds)
-	if d >= time.Millisecond {
-		return d.Round(10 * time.Microsecond).String()
+	// Three digits hide the nanoseconds that steps have taken.
+	unit := time.Nanosecond
+	for d >= 1000*unit && unit < 10*time.Millisecond {
+		unit *= 10
 	}
-	return d.String()
+	return d.Round(unit).String()
+}
+
+// waitsForGroup reports whether an access is the one by which a WaitGroup's Wait has its misuse found.
+func (n *narrator) waitsForGroup(access wire.Record) bool {
+	return slices.ContainsFunc(n.of(wire.Stepped), func(r wire.Record) bool {
+		return r.Op == wire.GroupWait && r.Goroutine == access.Goroutine && r.Step == access.Step
+	})
+}
+
+// withoutCallers drops the stack that testify puts before its message, which the trace has anyway.
+func withoutCallers(lines []string) []string {
+	inStack := false
+	return slices.DeleteFunc(lines, func(line string) bool {
+		line = strings.TrimSpace(line)
+		inStack = strings.HasPrefix(line, "Error Trace:") || inStack && !strings.HasPrefix(line, "Error:")
+		return inStack
+	})
 }
 
 // maxOutputLines is how much of a test's output stands under its trace.
@@ -173,7 +193,10 @@ func (n *narrator) details() (details []string) {
 	if kind := cmp.Or(n.symptom, n.kind); kind == result.Deadlock || kind == result.GoroutineLeak {
 		details = append(details, n.otherWakers()...)
 	}
-	lines := ownLines(n.output)
+	if n.kind == result.DataRace && slices.ContainsFunc(n.blamed, n.waitsForGroup) {
+		details = append(details, "An Add that raises a WaitGroup from zero must be ordered before its Wait, or after that has returned.")
+	}
+	lines := withoutCallers(ownLines(n.output))
 	if n.kind == result.Panic && strings.Contains(strings.TrimSpace(n.message), "\n") {
 		lines = strings.Split(n.message, "\n")
 	} else if !n.Failed && n.Ending != wire.Exited || len(lines) == 1 && cmp.Or(n.symptom, n.kind) == result.TestFailure && len(lines[0]) < 200 {

@@ -267,7 +267,7 @@ func (j judgement) doubt() (result.Kind, string) {
 	case j.Ending == wire.Capped:
 		return result.StepCap, "is still going after " + result.Plural(int64(j.Steps), "step") + " and as much work as one schedule may do"
 	case j.Ending == wire.Uncontrolled:
-		reason := j.message
+		reason := strings.Replace(j.message, j.test.Path, "the test binary itself", 1)
 		if f := j.at(j.of(wire.Stopped)[0].Stack[0]); f.file != "" {
 			reason += ", at " + f.short()
 		}

@@ -24,7 +24,7 @@ func (n *narrator) function(id uint32) string {
 
 // declared names a frame's function. The compiler puts those that a literal was inlined into before its name.
 func (s *sources) declared(f frame) string {
-	name := f.name()
+	name, _, _ := strings.Cut(f.name(), ".deferwrap")
 	if at, within := strings.LastIndex(name, ".func"), s.file(f).Function(f.line); at >= 0 && within != "" {
 		return within + name[at:]
 	}
@@ -60,6 +60,21 @@ func (n *narrator) object(r wire.Record) string {
 	n.names[r.Address] = name
 	return name
 }
+
+// memory names what two accesses have in common, or returns "".
+func (n *narrator) memory(r, other wire.Record) string {
+	if name := n.variable(r, other); name != "" {
+		return name
+	}
+	for _, access := range []wire.Record{r, other} {
+		if access.Op <= wire.LastAtomic {
+			return n.file(n.at(access.Stack[0])).Operand(n.at(access.Stack[0]).line, syntax.Use{Calls: atomicMethods})
+		}
+	}
+	return ""
+}
+
+var atomicMethods = slices.Concat(methods[wire.Load], methods[wire.Store], methods[wire.Swap], methods[wire.Add], methods[wire.CompareAndSwap])
 
 // variable names the memory of a plain access, by what its line has in common with that of another
 // access to it. One of the two must write. It returns "" where the lines leave any doubt.

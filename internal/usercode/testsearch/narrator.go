@@ -15,6 +15,7 @@ import (
 type narrator struct {
 	judgement
 	finding
+	contrast *contrast
 	// dir is the folder to which the names of files are relative.
 	dir        string
 	goroutines map[uint32]*goroutine
@@ -42,10 +43,11 @@ type goroutine struct {
 
 // narrate puts a finding into words. A rehearsal shows which goroutines they mention, so
 // that those can be numbered in the order in which they started.
-func narrate(j judgement, f finding, failure *result.Failure) {
+func narrate(j judgement, f finding, c *contrast, failure *result.Failure) {
 	var billing []uint32
 	for range 2 {
 		n := newNarrator(j, f, billing)
+		n.contrast = c
 		failure.Reason, failure.Details, failure.Trace = n.reason(), n.details(), n.trace()
 		billing = slices.Clone(n.cast)
 		slices.Sort(billing[min(1, len(billing)):])
@@ -124,7 +126,7 @@ var phrases = map[wire.Op]struct{ step, wait, object string }{
 	wire.Add: {"add to $", "", "an atomic"}, wire.CompareAndSwap: {"CAS $", "", "an atomic"},
 	wire.Lock: {"lock $", "waits to lock $", "a mutex"}, wire.RLock: {"read-lock $", "waits to read-lock $", "a mutex"},
 	wire.TryLock: {"try to lock $", "", "a mutex"}, wire.Unlock: {"unlock $", "", "a mutex"}, wire.RUnlock: {"read-unlock $", "", "a mutex"},
-	wire.Once: {"$.Do", "waits in $.Do", "Once"}, wire.MapRead: {"read $", "", "a sync.Map"}, wire.MapWrite: {"write $", "", "a sync.Map"},
+	wire.Once: {"$.Do", "waits in $.Do", "Once"}, wire.MapRead: {"read $", "", "a Map or Value"}, wire.MapWrite: {"write $", "", "a Map or Value"},
 	wire.Pool: {"use $", "", "a pool"}, wire.GroupAdd: {"$.Add", "", "WaitGroup"}, wire.GroupDone: {"$.Done", "", "WaitGroup"},
 	wire.GroupWait: {"$.Wait", "waits in $.Wait", "WaitGroup"}, wire.CondWait: {"$.Wait", "waits for a signal on $", "Cond"},
 	wire.CondSignal: {"signal $", "", "a Cond"}, wire.Send: {"send on $", "waits to send on $", "a channel"},
@@ -186,7 +188,10 @@ func (n *narrator) awaited(left wire.Record) (channels []string) {
 
 func (n *narrator) waitStory(left wire.Record) string {
 	story := n.who(left.Goroutine) + " " + n.state(left)
-	if f := n.at(left.Stack[0]); f.file != "" {
+	if f := n.at(left.Stack[0]); f != n.own(left.Stack) {
+		story += " in " + f.name()
+	}
+	if f := n.own(left.Stack); f.file != "" {
 		story += " at " + f.short()
 	}
 	return story

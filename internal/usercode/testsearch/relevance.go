@@ -37,6 +37,7 @@ func (n *narrator) weigh(rows []*row) {
 	for _, r := range rows {
 		sent[r.object()] = sent[r.object()] || r.Op == wire.Send || r.Op == wire.Select
 	}
+	informs := map[*row]bool{}
 	overtaken, held := map[uint32]bool{}, n.of(wire.Holds)
 	for _, r := range slices.Backward(rows) {
 		object := r.object()
@@ -48,6 +49,7 @@ func (n *narrator) weigh(rows []*row) {
 			r.weight = forBlame
 		case taken >= 0:
 			r.weight, held = forBlame, slices.Delete(held, taken, taken+1)
+		case informs[r]:
 		case r.child != wire.Nobody && !involved[r.child]:
 			continue
 		case r.Op == wire.Yield && n.Ending != wire.Spinning:
@@ -68,8 +70,11 @@ func (n *narrator) weigh(rows []*row) {
 		if seen[r.Goroutine] <= near || involved[r.child] {
 			r.weight |= forNearness
 		}
-		if object != 0 && core[object] {
+		if informs[r.informant] = true; object != 0 && core[object] || r.informant != nil || informs[r] {
 			r.weight |= forObject
+		}
+		if slices.ContainsFunc(n.blamed, func(b wire.Record) bool { return b.Goroutine == r.child }) {
+			r.weight |= forSwitch
 		}
 		// The two steps between which a goroutine was overtaken are the window that the failure needs.
 		if r.overtaken || overtaken[r.Goroutine] {

@@ -20,6 +20,9 @@ type row struct {
 	// waker is the goroutine that ended the wait, and rival another's plain access to the same memory.
 	waker uint32
 	rival *row
+	// touched holds what the library did within the step, and informant is another goroutine's call of it whose change the step saw.
+	touched   []wire.Record
+	informant *row
 	// sleeper is the goroutine that a timer woke or started.
 	sleeper uint32
 	// overtaken says that others ran between the goroutine's step before and this one, though it could have gone on.
@@ -29,7 +32,10 @@ type row struct {
 }
 
 // rows lists, in order, all that a trace could show.
-func (n *narrator) rows() (rows []*row) {
+func (n *narrator) rows() []*row { return n.withBlame(informed(n.withoutNoise(n.steps()))) }
+
+// steps puts together the records of each step.
+func (n *narrator) steps() (rows []*row) {
 	latest := map[uint32]*row{}
 	add := func(r wire.Record) *row {
 		rows = append(rows, &row{Record: r, child: wire.Nobody, waker: wire.Nobody, sleeper: wire.Nobody})
@@ -41,7 +47,9 @@ func (n *narrator) rows() (rows []*row) {
 			rows[len(rows)-1].sleeper = r.Goroutine
 		}
 		switch inside := r.Flags&wire.Inside != 0; {
-		case r.Kind == wire.Stepped && (r.Stack[0] == 0 || inside && before != nil && before.Stack == r.Stack && before == rows[len(rows)-1]):
+		case r.Kind == wire.Stepped && r.Stack[0] == 0:
+		case before != nil && (r.Kind == wire.Touched || r.Kind == wire.Stepped && inside && before.Stack == r.Stack && before == rows[len(rows)-1]):
+			before.touched = append(before.touched, r)
 		case r.Kind == wire.Stepped && r.Op == wire.Go && before != nil && before.Op == wire.GroupAdd && before.Stack == r.Stack:
 			// WaitGroup.Go is one line.
 			before.Op = wire.Go
@@ -68,7 +76,34 @@ func (n *narrator) rows() (rows []*row) {
 			add(r)
 		}
 	}
-	return n.withBlame(n.withoutNoise(rows))
+	return rows
+}
+
+// informed links each step to the call of the library, on another goroutine, whose change it has seen.
+func informed(rows []*row) []*row {
+	changer := map[uint64]*row{}
+	for _, r := range rows {
+		for _, use := range r.uses() {
+			switch other := changer[use.Address]; use.Op {
+			case wire.Load, wire.MapRead, wire.Receive, wire.Select, wire.Poll:
+				if other != nil && other.inside() && other.Goroutine != r.Goroutine {
+					r.informant = other
+				}
+			case wire.Store, wire.Swap, wire.CompareAndSwap, wire.MapWrite, wire.Send, wire.Close:
+				changer[use.Address] = r
+			default:
+			}
+		}
+	}
+	return rows
+}
+
+// uses lists the operations of a step, the library's included.
+func (r *row) uses() []wire.Record {
+	if r.Kind != wire.Stepped {
+		return nil
+	}
+	return slices.DeleteFunc(append([]wire.Record{{Op: r.Op, Address: r.object()}}, r.touched...), func(use wire.Record) bool { return use.Address == 0 })
 }
 
 // withoutNoise drops the plain accesses that conflict with no other goroutine's, and the steps

@@ -87,12 +87,22 @@ func (s *sources) stack(stack wire.Stack) (frames []frame) {
 	for _, site := range stack {
 		for _, f := range s.frames[site] {
 			wrapper := strings.Contains(f.function, ".gowrap") || strings.Contains(f.function, ".deferwrap")
-			if !slices.Contains(frames, f) && !strings.HasSuffix(f.function, "/chaos.Explore") && (!wrapper || frames == nil) {
+			// A deferred call stands at its defer statement, and not again where its function returns.
+			returns := len(frames) == 1 && strings.HasPrefix(frames[0].function, f.function+".deferwrap")
+			if !slices.Contains(frames, f) && !returns && !strings.HasSuffix(f.function, "/chaos.Explore") && (!wrapper || frames == nil) {
 				frames = append(frames, f)
 			}
 		}
 	}
 	return frames
+}
+
+// own returns the innermost frame that is not a dependency's, or else the innermost.
+func (s *sources) own(stack wire.Stack) frame {
+	if own := slices.DeleteFunc(s.stack(stack), frame.inDependency); len(own) > 0 {
+		return own[0]
+	}
+	return s.at(stack[0])
 }
 
 func (s *sources) file(f frame) *syntax.File {

@@ -34,10 +34,10 @@ func (n *narrator) event(t *result.Trace, r *row) result.Event {
 	if r.Kind != wire.Fired && (r.Kind != wire.Acted || wire.Action(r.Other) == wire.Stall || wire.Action(r.Other) == wire.Kill || wire.Action(r.Other) == wire.Mark) {
 		e.Thread = n.number(r.Goroutine)
 	}
-	f := n.at(r.Stack[0])
-	// What happens inside a dependency stands at the user's call, unless it is the finding itself.
-	if own := slices.DeleteFunc(n.stack(r.Stack), frame.inDependency); !r.blame && len(own) > 0 {
-		f = own[0]
+	// What happens inside a dependency stands at the user's call, unless it is a race or a panic.
+	f := n.own(r.Stack)
+	if r.blame && !r.forGood {
+		f = n.at(r.Stack[0])
 	}
 	switch r.Kind {
 	case wire.Fired:
@@ -117,7 +117,7 @@ func (n *narrator) stepText(r *row) string {
 
 func (n *narrator) accessText(r, other wire.Record) string {
 	verb, _, _ := strings.Cut(phrases[r.Op].step, " ")
-	return strings.TrimSpace(verb + " " + n.variable(r, other))
+	return strings.TrimSpace(verb + " " + n.memory(r, other))
 }
 
 // waitText says that a step had to wait, and for whom if that is one goroutine, which the trace has anyway.

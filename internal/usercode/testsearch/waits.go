@@ -48,7 +48,18 @@ func (n *narrator) blockers(left wire.Record) (ids []uint32) {
 			ids = append(ids, r.Goroutine)
 		}
 	}
-	return slices.DeleteFunc(ids, func(id uint32) bool { return done[id] })
+	if ids = slices.DeleteFunc(ids, func(id uint32) bool { return done[id] }); len(ids) > 0 {
+		return ids
+	}
+	// One that still waits is likely to owe a Done if another from the same go statement has made one.
+	for _, other := range n.of(wire.Left) {
+		for id, did := range done {
+			if did && !done[other.Goroutine] && other.Goroutine != left.Goroutine && other.Value == n.goroutine(id).started.Value && other.Flags&wire.ByUser != 0 {
+				return []uint32{other.Goroutine}
+			}
+		}
+	}
+	return nil
 }
 
 // maxChain is how many waits a headline follows.

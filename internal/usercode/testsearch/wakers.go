@@ -8,8 +8,14 @@ import (
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
 )
 
-// Nothing says who was meant to end a wait on a channel, a condition or a group. The best
-// guess is whoever was last on its other side, or else whoever made it.
+// wakerStory says who should have ended a wait on a channel, a condition or a group, or returns "". If
+// no other schedule shows that, the best guess is whoever was last on its other side, or else whoever made it.
+func (n *narrator) wakerStory(left wire.Record) string {
+	if story := n.meantWaker(left); story != "" {
+		return story
+	}
+	return n.missingWaker(left)
+}
 
 // awaitedObjects returns a record for each such object that a goroutine waits on.
 func (n *narrator) awaitedObjects(left wire.Record) []wire.Record {

@@ -3,6 +3,7 @@
 package testsuite_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -84,5 +85,86 @@ func TestAHeadlineSaysWhoWasMeantToEndAWait(t *testing.T) {
 	for _, c := range cases {
 		assert.Regexp(t, want[c.Name], c.Reason)
 		assert.NotEmpty(t, c.Failure.Trace.Events, c.Name)
+	}
+}
+
+const meetings = `package p
+
+import ("context"; "sync"; "sync/atomic"; "testing"; "time")
+
+func TestNeverStarted(t *testing.T) {
+	ctx, cancel := context.WithCancel(context.Background())
+	done := make(chan int)
+	go cancel()
+	if ctx.Err() == nil {
+		go func() { close(done) }()
+	}
+	<-done
+}
+
+func TestWakerLeaves(t *testing.T) {
+	var ready atomic.Bool
+	work := make(chan int)
+	go func() {
+		if ready.Load() {
+			work <- 1
+		}
+	}()
+	ready.Store(true)
+	<-work
+}
+
+func TestValue(t *testing.T) {
+	var owner atomic.Value
+	var all sync.WaitGroup
+	for i := range 2 {
+		all.Go(func() {
+			owner.Store(i)
+			if owner.Load() != i { t.Error("lost") }
+		})
+	}
+	all.Wait()
+}
+
+func TestSpinOnValue(t *testing.T) {
+	var owner atomic.Value
+	owner.Store(1)
+	for !owner.CompareAndSwap(2, 3) {}
+}
+
+func TestMixedAccess(t *testing.T) {
+	var hits int32
+	go func() { atomic.AddInt32(&hits, 1) }()
+	t.Log(hits)
+}
+
+// No real sleep is so exact that the order of two steps matters here.
+func TestSleepOutlastsItsSpan(t *testing.T) {
+	stamped := make(chan time.Time, 1)
+	go func() { stamped <- time.Now() }()
+	time.Sleep(10 * time.Millisecond)
+	if time.Since(<-stamped) <= 10*time.Millisecond { t.Error("too soon") }
+}
+`
+
+func TestATraceShowsHowGoroutinesMet(t *testing.T) {
+	want := map[string]struct{ label, reason, steps string }{
+		"TestNeverStarted":         {"progress/deadlock", `func1 ends that wait at p_test.go:10, but here it is never started$`, `call ctx.Err`},
+		"TestWakerLeaves":          {"progress/deadlock", `G2 \(.*\) ends that wait at p_test.go:20, but here it ended after p_test.go:19$`, `load ready = 0`},
+		"TestValue":                {"safety/test-failure", `lost$`, `write owner; .*write owner; .*read owner; fails`},
+		"TestSpinOnValue":          {"progress/livelock", `spins`, `write owner`},
+		"TestMixedAccess":          {"safety/data-race", `race on hits`, `read hits`},
+		"TestSleepOutlastsItsSpan": {"pass/timing", `too soon$`, `sleep 10ms`},
+	}
+	cases := explore(t, request(module(t, map[string]string{"p_test.go": meetings}), ".")).Cases
+	require.Len(t, cases, len(want))
+	for _, c := range cases {
+		require.Equal(t, want[c.Name].label, label(c), c.Name)
+		assert.Regexp(t, want[c.Name].reason, c.Reason)
+		var steps []string
+		for _, e := range c.Failure.Trace.Events {
+			steps = append(steps, e.Text)
+		}
+		assert.Regexp(t, want[c.Name].steps, strings.Join(steps, "; "), c.Name)
 	}
 }

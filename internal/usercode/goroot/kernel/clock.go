@@ -111,11 +111,23 @@ func (k *Kernel) wait() bool {
 	if when == 0 || when >= never || k.phase == settling && (k.fired >= settlingTimers || !k.anyTimer(oneShot) && !k.anyStuck()) {
 		return false
 	}
-	k.idled += max(when-k.Now, 0)
-	k.Now, k.busy, k.late = max(k.Now, when), 0, k.phase == settling
+	waited := max(when-k.Now, 0)
+	k.Now, k.idled, k.busy, k.late = k.Now+waited, k.idled+waited, 0, k.phase == settling
 	k.Changed()
 	k.host.Gather()
+	k.oversleep(waited)
 	return true
+}
+
+// oversleep makes a wait end a little late, as every real one does, though before the next timer.
+// Otherwise the order of a few steps would decide whether it has outlasted a span of its own length.
+func (k *Kernel) oversleep(waited int64) {
+	const share, most = 1000, 10e3
+	extra := min(waited/share, most)
+	if next := k.host.Soonest(); next != 0 {
+		extra = min(extra, max(next-k.Now, 0)/2)
+	}
+	k.Now += extra
 }
 
 func oneShot(_ *Kernel, t *Timer) bool { return !t.Periodic }

@@ -124,20 +124,31 @@ func (k *Kernel) Note(g *Goroutine, op wire.Op, address uintptr, at Place) {
 }
 
 // Stops reports whether the goroutine lets the kernel pick before what it has noted. It does so at
-// the user's own statements, once in each of the user's calls of the library, and anywhere if the plan is Deep.
-func (k *Kernel) Stops(g *Goroutine) bool {
+// the user's own statements, once in each of the user's calls of the library, and anywhere if the plan is Deep,
+// unless it is pinned to its processor.
+func (k *Kernel) Stops(g *Goroutine, pinned bool) bool {
 	inside := g.Place.Flags&wire.Inside != 0
-	if inside && !g.Entered && !k.Plan.Deep && g.Op < wire.Yield {
-		k.Chose = k.Chose || k.ready.len() > 0
+	if pinned || inside && !g.Entered && !k.Plan.Deep && g.Op < wire.Yield {
+		k.Chose = k.Chose || !pinned && k.ready.len() > 0
+		k.traceTouch(g)
 		return false
 	}
 	g.stepping, g.Entered = true, false
 	return true
 }
 
+// traceTouch lets a trace see how one call of the library bears on another, as a cancel does on an Err.
+func (k *Kernel) traceTouch(g *Goroutine) {
+	const maxTouches = 16
+	if k.Tracing() && (g.Op < wire.Lock || g.Op > wire.RUnlock) && k.touches < maxTouches {
+		k.touches++
+		k.Report(wire.Touched, g, wire.Record{Op: g.Op, Address: uint64(g.Address)})
+	}
+}
+
 // take accounts for the step that a goroutine has been picked to take.
 func (k *Kernel) take(g *Goroutine) {
-	g.stepping, k.sinceStep = false, 0
+	g.stepping, k.sinceStep, k.touches = false, 0, 0
 	if g.Place.Flags&wire.Inside == 0 {
 		k.Behaviour = rng.Mix(k.Behaviour, g.name+uint64(g.Op))
 		k.Chose = k.Chose || g.Op == wire.Pool

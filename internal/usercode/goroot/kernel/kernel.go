@@ -61,6 +61,8 @@ type Kernel struct {
 	// returnedAt is the step at which the test returned. settlingSince is that, or the last end of a goroutine after it.
 	returnedAt, settlingSince uint32
 	ready                     queue
+	// touches counts the Touched records of the present step.
+	touches int
 	clock
 	script
 	ranking

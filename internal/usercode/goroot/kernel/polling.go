@@ -37,7 +37,7 @@ func (k *Kernel) Changed() {
 // inert reports whether an operation changes nothing, or else reports that itself.
 func inert(op wire.Op) bool {
 	const set = 1<<wire.Lock | 1<<wire.RLock | 1<<wire.TryLock | 1<<wire.Unlock | 1<<wire.RUnlock | 1<<wire.Once |
-		1<<wire.MapRead | 1<<wire.Poll | 1<<wire.Len | 1<<wire.Yield | 1<<wire.Loop | 1<<wire.Read
+		1<<wire.MapRead | 1<<wire.MapWrite | 1<<wire.Poll | 1<<wire.Len | 1<<wire.Yield | 1<<wire.Loop | 1<<wire.Read
 	return uint64(set)>>op&1 != 0
 }
 

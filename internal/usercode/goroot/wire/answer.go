@@ -122,6 +122,8 @@ const (
 	Fired
 	// Acted is the action in Other, with its argument in Value.
 	Acted
+	// Touched is an Op on Address that the library did within the goroutine's latest step.
+	Touched
 )
 
 // Flags add detail to a record.
@@ -169,6 +171,7 @@ const (
 	Unlock
 	RUnlock
 	Once
+	// MapRead and MapWrite are calls of a sync.Map or an atomic.Value.
 	MapRead
 	MapWrite
 	Pool

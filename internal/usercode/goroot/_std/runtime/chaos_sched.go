@@ -162,7 +162,7 @@ func chaosStop(self *kernel.Goroutine, op wire.Op, object unsafe.Pointer, at ker
 		address = uintptr(gp.goid)<<32 | (gp.stack.hi - address)
 	}
 	chaos.Note(self, op, address, at)
-	if !counts || gp.m.locks != 0 || gp.m.preemptoff != "" || !chaos.Stops(self) {
+	if !counts || !chaos.Stops(self, gp.m.locks != 0 || gp.m.preemptoff != "") {
 		return
 	}
 	if chaos.Suspects(self) {

@@ -14,7 +14,7 @@ type chaosClass uint32
 const (
 	// chaosPlumbing only passes an operation on.
 	chaosPlumbing chaosClass = iota
-	// chaosMutex is the inside of a mutex, and chaosSync the rest of package sync.
+	// chaosMutex is the inside of a mutex, and chaosSync the rest of package sync, and atomic.Value.
 	chaosMutex
 	chaosSync
 	// chaosQuiet packages use locks and atomics only for caches of their own.
@@ -33,7 +33,7 @@ var chaosClasses = [...]struct {
 	class  chaosClass
 }{
 	{"runtime/", chaosPlumbing}, {"internal/runtime/", chaosPlumbing}, {"internal/race/", chaosPlumbing},
-	{"sync/atomic/", chaosPlumbing}, {"weak/", chaosPlumbing}, {"maps/", chaosPlumbing}, {"iter/", chaosPlumbing},
+	{"sync/atomic/value.go", chaosSync}, {"sync/atomic/", chaosPlumbing}, {"weak/", chaosPlumbing}, {"maps/", chaosPlumbing}, {"iter/", chaosPlumbing},
 	{"internal/sync/mutex.go", chaosMutex}, {"internal/sync/", chaosSync}, {"sync/", chaosSync},
 	{"testing/", chaosTesting},
 	{"time/", chaosQuiet}, {"reflect/", chaosQuiet}, {"fmt/", chaosQuiet}, {"internal/", chaosQuiet}, {"encoding/", chaosQuiet},
