@@ -11,10 +11,14 @@ import (
 // wakerStory says who should have ended a wait on a channel, a condition or a group, or returns "". If
 // no other schedule shows that, the best guess is whoever was last on its other side, or else whoever made it.
 func (n *narrator) wakerStory(left wire.Record) string {
-	if story := n.meantWaker(left); story != "" {
+	switch story := n.meantWaker(left); {
+	case story == "":
+		return n.missingWaker(left)
+	case n.fullness(left) != "":
+		return fmt.Sprintf("%s%s is made at %s, and %s", n.fill("$", left), n.fullness(left), n.at(n.made[left.Address].Stack[0]).short(), story)
+	default:
 		return story
 	}
-	return n.missingWaker(left)
 }
 
 // awaitedObjects returns a record for each such object that a goroutine waits on.
