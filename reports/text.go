@@ -94,7 +94,12 @@ func (p *printer) summary(r *Result) {
 	if r.OK {
 		s = green
 	}
-	p.labelled(s, outcome(r)+": ", normal, strings.Join(summary(r), " · "))
+	label, phrases := outcome(r)+": ", summary(r)
+	if whole := strings.Join(phrases, " · "); width(label+whole) <= columns {
+		phrases = []string{whole}
+	}
+	p.labelled(s, label, normal, phrases[0])
+	p.phrases(width(label), normal, phrases[1:])
 }
 
 func (p *printer) report(c *result.Case) {

@@ -71,9 +71,14 @@ type Use struct {
 	Calls []string
 }
 
-// Operand returns the expression on a line to which an operation is applied, or "".
-func (f *File) Operand(line int, use Use) string {
-	return f.find(line, func(n ast.Node) ast.Expr {
+// Operand returns the first of Operands, or "".
+func (f *File) Operand(line int, use Use) string { return first(f.Operands(line, use)) }
+
+func first(texts []string) string { return append(texts, "")[0] }
+
+// Operands returns the expressions on a line to which an operation is applied.
+func (f *File) Operands(line int, use Use) []string {
+	return f.findAll(line, func(n ast.Node) ast.Expr {
 		switch n := n.(type) {
 		case *ast.SendStmt:
 			return only(n.Chan, use.Send)
@@ -163,23 +168,27 @@ func (f *File) Cases(line int) (channels []string) {
 	return channels
 }
 
-// find returns the text of the first expression that pick takes from a node which starts on a line.
-func (f *File) find(line int, pick func(ast.Node) ast.Expr) (text string) {
+func (f *File) find(line int, pick func(ast.Node) ast.Expr) string {
+	return first(f.findAll(line, pick))
+}
+
+// findAll returns, once each, the texts of the expressions that pick takes from the nodes which start on a line.
+func (f *File) findAll(line int, pick func(ast.Node) ast.Expr) (texts []string) {
 	if f.tree == nil {
-		return ""
+		return nil
 	}
 	ast.Inspect(f.tree, func(n ast.Node) bool {
-		if n == nil || text != "" || f.lineOf(n.End()) < line || f.lineOf(n.Pos()) > line {
+		if n == nil || f.lineOf(n.End()) < line || f.lineOf(n.Pos()) > line {
 			return false
 		}
 		if f.lineOf(n.Pos()) == line {
-			if e := pick(n); e != nil {
-				text = f.textOf(e)
+			if e := pick(n); e != nil && f.textOf(e) != "" && !slices.Contains(texts, f.textOf(e)) {
+				texts = append(texts, f.textOf(e))
 			}
 		}
 		return true
 	})
-	return text
+	return texts
 }
 
 func (f *File) lineOf(pos token.Pos) int { return f.fset.PositionFor(pos, false).Line }

@@ -51,6 +51,27 @@ func TestNames(t *testing.T) {
 	assert.Empty(t, maps.Collect(Read("no such file").Excerpt(1)))
 }
 
+func TestLiteralsAndWrappers(t *testing.T) {
+	f := Parse(`package p
+func (m *M) Lock() { m.mu.Lock() }
+func (m *M) Get() int { return m.n.Load() }
+func (m *M) Put() { m.ch <- 1 }
+func run() {
+	start(func() {}, func() {
+		go func() {
+			work()
+		}()
+		rest()
+	})
+}`)
+	for line, want := range map[int]bool{2: true, 3: true, 4: false, 8: false} {
+		assert.Equal(t, want, f.Wraps(line), line)
+	}
+	for line, want := range map[int]string{2: "", 8: ".func2.1", 10: ".func2"} {
+		assert.Equal(t, want, f.Literal(line), line)
+	}
+}
+
 func FuzzNamesAreOneLine(f *testing.F) {
 	f.Add(sample, 7)
 	f.Add("package p\n//line x.go:90\nvar c = <-a(\n)", 3)

@@ -68,24 +68,6 @@ func (f *File) Callee(line int) string {
 	return called[0].Text
 }
 
-// Function returns the declared function that holds a line, such as "Queue.Push", or "".
-func (f *File) Function(line int) string {
-	if f.tree == nil {
-		return ""
-	}
-	for _, declaration := range f.tree.Decls {
-		function, ok := declaration.(*ast.FuncDecl)
-		if !ok || line < f.lineOf(function.Pos()) || line > f.lineOf(function.End()) {
-			continue
-		}
-		if function.Recv == nil || len(function.Recv.List) == 0 {
-			return function.Name.Name
-		}
-		return lastName(container(function.Recv.List[0].Type)) + "." + function.Name.Name
-	}
-	return ""
-}
-
 // variables lists, once each, the named expressions that pick takes from the nodes which start on a line.
 func (f *File) variables(line int, pick func(ast.Node) []ast.Expr) (found []Variable) {
 	f.find(line, func(n ast.Node) ast.Expr {

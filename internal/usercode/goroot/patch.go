@@ -63,6 +63,8 @@ func atStart(code string, heads ...string) edit {
 	}
 }
 
+func emptied(string) (string, error) { return "", nil }
+
 // wrapped renames functions, so that those of an added file take their places.
 func wrapped(names ...string) edit {
 	return func(text string) (_ string, err error) {

@@ -84,9 +84,9 @@ func (j judgement) found(kind result.Kind, blamed ...wire.Record) finding {
 	var places []string
 	for _, r := range blamed {
 		// Two functions that lack a lock between them tend to race on several lines.
-		if f := j.at(r.Stack[0]); kind == result.DataRace {
-			places = append(places, f.name())
-		} else if f.file != "" {
+		if kind == result.DataRace {
+			places = append(places, j.declared(j.at(r.Stack[0])))
+		} else if f := j.unwrapped(j.stack(r.Stack)); f.file != "" {
 			places = append(places, j.identity(f))
 		}
 	}
@@ -107,10 +107,11 @@ func (j judgement) waiting(kind result.Kind, left []wire.Record) finding {
 		}
 		return score
 	}
-	seen := map[wire.Site]bool{}
+	seen := map[frame]bool{}
 	left = slices.DeleteFunc(left, func(r wire.Record) bool {
-		defer func() { seen[r.Stack[0]] = true }()
-		return seen[r.Stack[0]]
+		at := j.unwrapped(j.stack(r.Stack))
+		defer func() { seen[at] = true }()
+		return seen[at]
 	})
 	slices.SortFunc(left, func(a, b wire.Record) int {
 		return cmp.Or(innocence(a)-innocence(b), cmp.Compare(a.Stack[0], b.Stack[0]))
@@ -171,7 +172,7 @@ func (j judgement) races() (found []finding) {
 
 func (j judgement) testFailure() []finding {
 	// Package testing fails a test that panics, too.
-	if !j.Failed || j.Ending == wire.Panicked && !j.Aborted {
+	if !j.Failed || j.Ending == wire.Panicked && !j.Aborted || j.mismeasured {
 		return nil
 	}
 	complaints := j.of(wire.Complained)
@@ -251,7 +252,8 @@ func (j judgement) leftovers() []finding {
 		return []finding{f}
 	case len(left) > 0:
 		// One that still runs is wherever the schedule happened to end.
-		return []finding{{kind: result.Idle, cause: string(result.Idle), blamed: left[:1]}}
+		at := max(slices.IndexFunc(left, func(r wire.Record) bool { return r.Stack[0] != 0 }), 0)
+		return []finding{{kind: result.Idle, cause: string(result.Idle), blamed: left[at : at+1]}}
 	}
 	return nil
 }
@@ -264,6 +266,8 @@ func (j judgement) doubt() (result.Kind, string) {
 			j.test.placeOf(j.death), j.test.Patience, process.PatienceVariable)
 	case j.death != nil && j.death.Words == "":
 		return result.Hang, "ended its process with no word (" + j.death.State.String() + "), perhaps for want of memory"
+	case j.mismeasured:
+		return result.Differs, "measures memory and fails, but passes under go test; the figures include chaos's own memory"
 	case j.Ending == wire.Capped:
 		return result.StepCap, "is still going after " + result.Plural(int64(j.Steps), "step") + " and as much work as one schedule may do"
 	case j.Ending == wire.Uncontrolled:

@@ -3,6 +3,8 @@ package testsearch
 import (
 	"cmp"
 	"fmt"
+	"go/token"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -22,11 +24,13 @@ func (n *narrator) function(id uint32) string {
 	return "in the library"
 }
 
-// declared names a frame's function. The compiler puts those that a literal was inlined into before its name.
+var ownLiteral = regexp.MustCompile(`^\.func[\d.]+$`)
+
+// declared names a frame's function. The compiler names a literal after the functions that it was inlined into.
 func (s *sources) declared(f frame) string {
 	name, _, _ := strings.Cut(f.name(), ".deferwrap")
-	if at, within := strings.LastIndex(name, ".func"), s.file(f).Function(f.line); at >= 0 && within != "" {
-		return within + name[at:]
+	if within := s.file(f).Function(f.line); within != "" && name != within && !ownLiteral.MatchString(strings.TrimPrefix(name, within)) {
+		return within + s.file(f).Literal(f.line)
 	}
 	return name
 }
@@ -38,11 +42,11 @@ func (n *narrator) object(r wire.Record) string {
 	if name := n.names[r.Address]; name != "" {
 		return name
 	}
-	var name string
-	if r.Flags&wire.Inside == 0 {
-		name = n.operand(n.at(r.Stack[0]), r.Op)
-	}
-	if origin, known := n.made[r.Address]; name == "" && known {
+	name := n.operand(r)
+	if origin, known := n.made[r.Address]; known && token.IsIdentifier(name) {
+		// A parameter's name says least, and may be another channel's in the next function.
+		name = cmp.Or(n.madeAs(n.at(origin.Stack[0])), name)
+	} else if known && name == "" {
 		noun := "channel"
 		if origin.Goroutine == wire.Nobody {
 			noun = "context"
@@ -59,6 +63,19 @@ func (n *narrator) object(r wire.Record) string {
 	}
 	n.names[r.Address] = name
 	return name
+}
+
+// operand returns the expression that a step is applied to. Where its line has several, another step on the same object may tell.
+func (n *narrator) operand(r wire.Record) string {
+	names := n.operands(r)
+	if len(names) > 1 && r.Address != 0 {
+		for _, other := range n.records {
+			if other.Kind == wire.Stepped && other.Address == r.Address && len(n.operands(other)) == 1 {
+				return n.operands(other)[0]
+			}
+		}
+	}
+	return strings.Join(names, " or ")
 }
 
 // memory names what two accesses have in common, or returns "".

@@ -161,7 +161,7 @@ func (n *narrator) state(left wire.Record) string {
 	}
 	// A select that only sends has no address either, but its line names no channel.
 	if (left.Op == wire.Send || left.Op == wire.Receive) && left.Address == 0 && n.object(left) != "" {
-		return n.fill(phrases[left.Op].wait, left) + ", which is nil"
+		return n.fill(phrases[left.Op].wait, left) + " (nil)"
 	}
 	if channels := n.awaited(left); len(channels) > 0 {
 		return strings.Replace(phrases[wire.Select].wait, "$", strings.Join(channels, ", "), 1)

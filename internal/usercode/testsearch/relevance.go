@@ -47,9 +47,11 @@ func (n *narrator) weigh(rows []*row) {
 		switch {
 		case r.blame:
 			r.weight = forBlame
+		case r.late:
+			r.weight, core[object] = forInterference, true
 		case taken >= 0:
 			r.weight, held = forBlame, slices.Delete(held, taken, taken+1)
-		case informs[r]:
+		case informs[r], n.kind != result.DataRace && slices.ContainsFunc(r.woken, func(id uint32) bool { return involved[id] && seen[id] <= near }):
 		case r.child != wire.Nobody && !involved[r.child]:
 			continue
 		case r.Op == wire.Yield && n.Ending != wire.Spinning:
@@ -81,7 +83,7 @@ func (n *narrator) weigh(rows []*row) {
 			r.weight, core[object] = r.weight|forSwitch, true
 		}
 		// A lock or a library call that made nobody wait explains little.
-		if (r.Op >= wire.Lock && r.Op <= wire.RUnlock || r.inside()) && r.weight == forDependence && !r.waits {
+		if (r.locks() || r.inside()) && r.weight == forDependence && !r.waits || r.Op == wire.Pool && r.weight < forObject {
 			r.weight = 0
 		}
 		involved[r.Goroutine], used[object], overtaken[r.Goroutine] = true, true, r.overtaken

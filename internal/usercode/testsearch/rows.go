@@ -23,8 +23,11 @@ type row struct {
 	// touched holds what the library did within the step, and informant is another goroutine's call of it whose change the step saw.
 	touched   []wire.Record
 	informant *row
-	// sleeper is the goroutine that a timer woke or started.
+	// sleeper is the goroutine that a timer woke or started, and woken lists those that a step woke.
 	sleeper uint32
+	woken   []uint32
+	// late says that the step came after the failure, which it might have prevented.
+	late bool
 	// overtaken says that others ran between the goroutine's step before and this one, though it could have gone on.
 	overtaken bool
 	blame     bool
@@ -71,6 +74,9 @@ func (n *narrator) steps() (rows []*row) {
 		case r.Kind == wire.Woken && before != nil:
 			if before.forGood {
 				before.forGood, before.waker = false, r.Other
+			}
+			if waker := latest[r.Other]; waker != nil {
+				waker.woken = append(waker.woken, r.Goroutine)
 			}
 		case r.Kind == wire.Fired && r.Stack[0] != 0, r.Kind == wire.Acted:
 			add(r)
@@ -122,10 +128,12 @@ func (n *narrator) withoutNoise(rows []*row) (kept []*row) {
 	sameLine := func(a wire.Record, b *row) bool {
 		return a.Goroutine == b.Goroutine && n.at(a.Stack[0]) == n.at(b.Stack[0])
 	}
+	sameCall := func(a, b *row) bool { return a.Goroutine == b.Goroutine && n.own(a.Stack) == n.own(b.Stack) }
 	for i, r := range rows {
 		switch {
 		case r.plain() && r.rival == nil:
 		case r.inside() && !r.forGood && slices.ContainsFunc(stops, func(stop wire.Record) bool { return sameLine(stop, r) }):
+		case n.keepsHouse(r) && !r.overtaken && len(kept) > 0 && n.keepsHouse(kept[len(kept)-1]) && sameCall(kept[len(kept)-1], r):
 		case r.inside() && !r.waits && (len(kept) > 0 && sameLine(kept[len(kept)-1].Record, r) || i+1 < len(rows) && sameLine(rows[i+1].Record, r)):
 		default:
 			kept = append(kept, r)
@@ -133,6 +141,13 @@ func (n *narrator) withoutNoise(rows []*row) (kept []*row) {
 	}
 	return kept
 }
+
+// keepsHouse reports whether a row is a dependency's use of its own lock, which stands for no more than the call of it.
+func (n *narrator) keepsHouse(r *row) bool {
+	return r.Kind == wire.Stepped && r.locks() && !r.waits && n.at(r.Stack[0]).inDependency() && !n.own(r.Stack).inDependency()
+}
+
+func (r *row) locks() bool { return r.Op >= wire.Lock && r.Op <= wire.RUnlock }
 
 func (r *row) plain() bool {
 	return r.Kind == wire.Stepped && (r.Op == wire.Read || r.Op == wire.Write)
@@ -143,7 +158,7 @@ func (r *row) inside() bool {
 	return r.Kind == wire.Stepped && r.Flags&wire.Inside != 0 && r.Op < wire.File
 }
 
-// withBlame puts the finding's own records among the rows. What follows the last of them explains nothing.
+// withBlame puts the finding's own records among the rows. Little that follows the last of them explains it.
 func (n *narrator) withBlame(rows []*row) []*row {
 	// One instance of a bug tells it all. A second shows by an object whose name is taken.
 	n.blamed = slices.DeleteFunc(slices.Clone(n.blamed), func(r wire.Record) bool {
@@ -168,7 +183,8 @@ func (n *narrator) withBlame(rows []*row) []*row {
 		end = cmp.Or(end, blamed)
 	}
 	if end != nil {
-		return rows[:slices.Index(rows, end)+1]
+		after := slices.Index(rows, end) + 1
+		return append(rows[:after:after], n.tooLate(rows[:after], rows[after:])...)
 	}
 	// The wait itself may lie outside the steps that were traced.
 	for _, id := range n.cast {
@@ -185,6 +201,43 @@ func (n *narrator) withBlame(rows []*row) []*row {
 			slices.Index(n.cast, r.Goroutine) > 0)
 	}
 	return rows
+}
+
+// tooLate picks, from the steps after a failed assertion, the first by which another goroutine
+// changes what the test has just looked at. A test that does not wait for that step is the commonest flake.
+func (n *narrator) tooLate(before, after []*row) []*row {
+	const recent = 6
+	failed, seen := before[len(before)-1], map[uint64]bool{}
+	if failed.Kind != wire.Complained {
+		return nil
+	}
+	looks := 0
+	for _, r := range slices.Backward(before) {
+		if r.Kind == wire.Stepped && r.Goroutine == failed.Goroutine && r.Op != wire.Pool && !r.inside() {
+			if looks++; looks > recent || r.waits {
+				break
+			}
+			seen[r.object()] = true
+		}
+	}
+	for _, r := range after {
+		// One that the test's own later steps let go on was not about to take it.
+		if r.Goroutine != failed.Goroutine && r.changes() && r.object() != 0 && seen[r.object()] && n.wasReady(r.Goroutine, failed.Step) {
+			r.late = true
+			return []*row{r}
+		}
+	}
+	return nil
+}
+
+// wasReady reports whether a goroutine could run at a step.
+func (n *narrator) wasReady(id, step uint32) (ready bool) {
+	for _, r := range n.records {
+		if r.Goroutine == id && r.Step <= step && slices.Contains([]wire.Kind{wire.Started, wire.Woken, wire.Blocked, wire.Ended}, r.Kind) {
+			ready = r.Kind == wire.Started || r.Kind == wire.Woken
+		}
+	}
+	return ready
 }
 
 func (r *row) object() uint64 {

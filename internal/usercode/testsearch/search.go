@@ -205,11 +205,12 @@ func (s *search) left() int {
 // mayDiffer reports whether the test has failed in every schedule so far, and yet passes under go test.
 func (s *search) mayDiffer() bool {
 	failed := slices.ContainsFunc(s.suspects, func(x suspect) bool { return x.kind == result.TestFailure })
-	if !failed || s.passing != nil || s.PassesPlainly == nil {
-		return false
-	}
+	return failed && s.passing == nil && s.passesPlainly()
+}
+
+func (s *search) passesPlainly() bool {
 	if s.plain == nil {
-		s.plain = new(s.PassesPlainly(s.ctx))
+		s.plain = new(s.PassesPlainly != nil && s.PassesPlainly(s.ctx))
 	}
 	return *s.plain
 }
@@ -226,6 +227,7 @@ func (s *search) judgement(o *outcome) judgement { return judgement{o, &s.source
 
 // consider counts a schedule, and keeps it for each new cause that it shows.
 func (s *search) consider(o *outcome) error {
+	o.mismeasured = o.Measured && o.Failed && o.Ending == wire.Finished && s.passesPlainly()
 	j, err := s.judge(o)
 	if err != nil {
 		return err

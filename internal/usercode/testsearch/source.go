@@ -97,12 +97,22 @@ func (s *sources) stack(stack wire.Stack) (frames []frame) {
 	return frames
 }
 
-// own returns the innermost frame that is not a dependency's, or else the innermost.
+// own returns the frame at which a reader looks for a step: outside dependencies and wrappers, if there is one.
 func (s *sources) own(stack wire.Stack) frame {
 	if own := slices.DeleteFunc(s.stack(stack), frame.inDependency); len(own) > 0 {
-		return own[0]
+		return s.unwrapped(own)
 	}
 	return s.at(stack[0])
+}
+
+// unwrapped returns the innermost frame that does more than pass a call on. It never leaves the code for its test.
+func (s *sources) unwrapped(stack []frame) frame {
+	for i, f := range stack {
+		if i == len(stack)-1 || stack[i+1].inTest() != f.inTest() || !s.file(f).Wraps(f.line) {
+			return f
+		}
+	}
+	return frame{}
 }
 
 func (s *sources) file(f frame) *syntax.File {
@@ -116,7 +126,7 @@ func (s *sources) text(f frame) string { return s.file(f).Line(f.line) }
 
 // identity names a line in a way that survives edits elsewhere in its file.
 func (s *sources) identity(f frame) string {
-	return strings.TrimSpace(f.name() + " `" + s.text(f) + "`")
+	return strings.TrimSpace(s.declared(f) + " `" + s.text(f) + "`")
 }
 
 // methods gives the start of the names of the methods and functions behind each operation.
@@ -129,10 +139,16 @@ var methods = map[wire.Op][]string{
 	wire.CondSignal: {"Signal", "Broadcast"}, wire.Close: {"close"}, wire.Len: {"len"}, wire.Timer: {"Stop", "Reset"},
 }
 
-// operand returns the expression on a frame's line to which an operation is applied, or "".
-func (s *sources) operand(f frame, op wire.Op) string {
-	either := op == wire.Poll || op == wire.Select
-	return s.file(f).Operand(f.line, syntax.Use{Send: either || op == wire.Send, Receive: either || op == wire.Receive, Calls: methods[op]})
+// operands returns the expressions in the source that a step may have been applied to.
+func (s *sources) operands(r wire.Record) []string {
+	either := r.Op == wire.Poll || r.Op == wire.Select
+	use := syntax.Use{Send: either || r.Op == wire.Send, Receive: either || r.Op == wire.Receive, Calls: methods[r.Op]}
+	for _, f := range []frame{s.own(r.Stack), s.at(r.Stack[0])} {
+		if names := s.file(f).Operands(f.line, use); names != nil && r.Flags&wire.Inside == 0 {
+			return names
+		}
+	}
+	return nil
 }
 
 func (s *sources) madeAs(f frame) string { return s.file(f).MadeAs(f.line) }

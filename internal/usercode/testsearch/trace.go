@@ -62,6 +62,8 @@ func (n *narrator) event(t *result.Trace, r *row) result.Event {
 	default:
 		if e.Text = n.stepText(r); r.forGood && n.goroutine(r.Goroutine).left != nil {
 			e.Type = result.ParkedEvent
+		} else if r.late {
+			e.Text = "only now: " + e.Text
 		}
 		if r.outcome != nil && r.outcome.Stack[0] != 0 && n.at(r.outcome.Stack[0]).file == f.file {
 			f = n.at(r.outcome.Stack[0])
@@ -88,6 +90,8 @@ func (n *narrator) stepText(r *row) string {
 		return n.state(*left)
 	}
 	switch f := n.at(r.Stack[0]); {
+	case n.keepsHouse(r):
+		return "call " + cmp.Or(n.file(n.own(r.Stack)).Callee(n.own(r.Stack).line), n.declared(f))
 	case r.plain():
 		return n.accessText(r.Record, r.rival.Record)
 	case r.inside() || r.Op == wire.Timer && n.file(f).Callee(f.line) != "":

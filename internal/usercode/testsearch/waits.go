@@ -106,18 +106,34 @@ func (n *narrator) chainStory(verdict string, left wire.Record) string {
 func (n *narrator) heldSince(left wire.Record, holder uint32) string {
 	for _, lock := range n.holders(left) {
 		if lock.Goroutine == holder {
-			return n.at(lock.Stack[0]).short()
+			return n.own(n.taking(lock).Stack).short()
 		}
 	}
 	return frame{}.short()
 }
 
+// taking returns the step that took a lock, which has the callers too, or else the lock.
+func (n *narrator) taking(lock wire.Record) wire.Record {
+	left := n.goroutine(lock.Goroutine).left
+	for _, r := range slices.Backward(n.records) {
+		if r.Kind != wire.Stepped || r.Goroutine != lock.Goroutine || r.Address != lock.Address || r.Stack[0] != lock.Stack[0] {
+			continue
+		}
+		// The holder may be waiting to take it again.
+		if left == nil || left.Other != r.Step {
+			return r
+		}
+	}
+	return lock
+}
+
 func (n *narrator) holdText(lock wire.Record) string {
+	lock = n.taking(lock)
 	text := n.fill("$", lock)
 	if lock.Op == wire.RLock {
 		text += " for reading"
 	}
-	taken := n.at(lock.Stack[0])
+	taken := n.own(lock.Stack)
 	return fmt.Sprintf("%s since %s in %s", text, taken.short(), n.declared(taken))
 }
 

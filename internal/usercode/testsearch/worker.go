@@ -47,6 +47,8 @@ type outcome struct {
 	// ofSetup counts the records, at the start, that the setup has left.
 	ofSetup int
 	death   *process.Death
+	// mismeasured says that the test failed on figures of memory that are not those of go test.
+	mismeasured bool
 }
 
 // worker runs schedules, in one process for as long as that can go back to its checkpoint.

@@ -72,7 +72,7 @@ func TestLeakLongBeforeTheEnd(t *testing.T) {
 func TestAHeadlineSaysWhoWasMeantToEndAWait(t *testing.T) {
 	want := map[string]string{
 		"TestContext":              `nothing cancels the context made at p_test.go:8$`,
-		"TestNilChannel":           `waits to send on jobs, which is nil`,
+		"TestNilChannel":           `waits to send on jobs \(nil\)`,
 		"TestSendingSelect":        `waits to send on a channel at p_test.go:20$`,
 		"TestCycle":                `in a cycle: .*waits to send on jobs.*waits to lock mu`,
 		"TestManyReaders":          `took at p_test.go:46 and never released`,
@@ -138,6 +138,29 @@ func TestMixedAccess(t *testing.T) {
 	t.Log(hits)
 }
 
+type guard struct{ inner sync.Mutex }
+
+func (g *guard) Lock() { g.inner.Lock() }
+
+func TestWrappedLocks(t *testing.T) {
+	var first, second guard
+	go func() { second.Lock(); first.Lock() }()
+	first.Lock()
+	time.Sleep(time.Second)
+	second.Lock()
+}
+
+func TestDoesNotWait(t *testing.T) {
+	var cleared atomic.Bool
+	reply := make(chan int)
+	go func() {
+		<-reply
+		cleared.Store(true)
+	}()
+	reply <- 1
+	if !cleared.Load() { t.Error("still there") }
+}
+
 // No real sleep is so exact that the order of two steps matters here.
 func TestSleepOutlastsItsSpan(t *testing.T) {
 	stamped := make(chan time.Time, 1)
@@ -154,6 +177,8 @@ func TestATraceShowsHowGoroutinesMet(t *testing.T) {
 		"TestValue":                {"safety/test-failure", `lost$`, `write owner; .*write owner; .*read owner; fails`},
 		"TestSpinOnValue":          {"progress/livelock", `spins`, `write owner`},
 		"TestMixedAccess":          {"safety/data-race", `race on hits`, `read hits`},
+		"TestWrappedLocks":         {"progress/deadlock", `lock (first|second) in guard.Lock at p_test.go:(57|60)`, `lock second; .*waits to lock first`},
+		"TestDoesNotWait":          {"safety/test-failure", `still there$`, `fails the test; only now: store cleared`},
 		"TestSleepOutlastsItsSpan": {"pass/timing", `too soon$`, `sleep 10ms`},
 	}
 	cases := explore(t, request(module(t, map[string]string{"p_test.go": meetings}), ".")).Cases

@@ -52,6 +52,8 @@ type Summary struct {
 	Struck bool
 	// Files says that the schedule used the file system.
 	Files bool
+	// Measured says that a test file read the runtime's statistics of memory.
+	Measured bool
 	// Truncated says that it had too many decisions to report.
 	Truncated bool
 	// Last says that the process could not go back to its checkpoint, and is ending.

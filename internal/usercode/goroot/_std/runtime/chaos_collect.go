@@ -41,6 +41,16 @@ func chaosFinalizer() {
 	}
 }
 
+// chaosMeasure is told that the statistics of memory are being read, which include the kernel's.
+//
+//go:noinline
+func chaosMeasure() {
+	if self := chaosSelf(); self != nil {
+		at, _ := chaosLocate(self, wire.Load, getfp())
+		chaos.Measured = chaos.Measured || at.Flags&wire.InTest != 0
+	}
+}
+
 // chaosScansLoosely says that the stack being scanned may hold junk where the compiler promises pointers.
 var chaosScansLoosely bool
 

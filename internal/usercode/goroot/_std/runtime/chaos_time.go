@@ -24,6 +24,9 @@ func chaosReadClock() int64 {
 	return chaosNow()
 }
 
+//go:linkname chaosLinkedNanotime runtime.nanotime
+func chaosLinkedNanotime() int64 { return chaosReadClock() }
+
 func chaosWallClock() (sec int64, nsec int32, mono int64) {
 	mono = chaosReadClock()
 	return (chaosEpoch + mono) / 1e9, int32((chaosEpoch + mono) % 1e9), mono
