@@ -2,6 +2,7 @@ package syntax
 
 import (
 	"go/ast"
+	"go/types"
 	"strconv"
 )
 
@@ -54,8 +55,22 @@ func (f *File) Wraps(line int) bool {
 			only = statement.Results[0]
 		}
 	}
-	_, calls := only.(*ast.CallExpr)
-	return calls
+	if _, calls := only.(*ast.CallExpr); !calls {
+		return false
+	}
+	count := 0
+	for n := range ast.Preorder(only) {
+		if call, ok := n.(*ast.CallExpr); ok && !f.converts(call) {
+			count++
+		}
+	}
+	return count == 1
+}
+
+// converts reports whether a call is plainly a conversion, or that of a built-in function.
+func (f *File) converts(call *ast.CallExpr) bool {
+	_, parenthesised := call.Fun.(*ast.ParenExpr)
+	return parenthesised || types.Universe.Lookup(f.textOf(call.Fun)) != nil
 }
 
 func (f *File) declaration(line int) *ast.FuncDecl {

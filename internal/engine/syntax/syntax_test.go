@@ -54,8 +54,8 @@ func TestNames(t *testing.T) {
 func TestLiteralsAndWrappers(t *testing.T) {
 	f := Parse(`package p
 func (m *M) Lock() { m.mu.Lock() }
-func (m *M) Get() int { return m.n.Load() }
-func (m *M) Put() { m.ch <- 1 }
+func (m *M) Get() int { return int(m.n.Load()) }
+func (m *M) Add() { m.n.Store(m.n.Load() + 1) }
 func run() {
 	start(func() {}, func() {
 		go func() {

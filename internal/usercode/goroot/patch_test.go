@@ -28,7 +28,7 @@ func TestPatchedFilesParseAndKeepTheirLines(t *testing.T) {
 				_, err := parser.ParseFile(token.NewFileSet(), path, text, 0)
 				require.NoError(t, err)
 			}
-			if original, err := os.ReadFile(path); err == nil && !strings.Contains(path, "atomic") {
+			if original, err := os.ReadFile(path); err == nil && len(text) > 0 {
 				assert.Equal(t, bytes.Count(original, []byte("\n")), bytes.Count(text, []byte("\n")), path)
 			}
 		}
