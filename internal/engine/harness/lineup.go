@@ -6,7 +6,6 @@ import (
 
 	"github.com/chaos/chaos/internal/engine/sched"
 	"github.com/chaos/chaos/internal/engine/serial"
-	"github.com/chaos/chaos/internal/engine/workload"
 	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
 	"github.com/chaos/chaos/subject"
@@ -178,15 +177,11 @@ func (j *lineUpJudge) explain(e *Explanation) {
 	culprit := j.origins[j.ruling.culprit]
 	for i := range j.safety.history {
 		if i != culprit && overlaps(j.safety.history, i) {
-			e.conflict = append(e.conflict, j.safety.traced[i])
+			e.conflict = append(e.conflict, j.safety.traced[i].index)
 		}
 	}
-	e.conflict = append(e.conflict, j.safety.traced[culprit])
-	r := j.safety.history[culprit]
-	text := j.Subject.Text(workload.Call{Op: j.opOf(r).index, Args: r.Args})
-	if answer := r.Result.String(); answer != "" {
-		text += " = " + answer
-	}
-	e.Reason = fmt.Sprintf("is not linearizable: %s's %s never happens when the same calls are made one at a time", j.name(j.run.Threads[r.Thread]), text)
+	e.conflict = append(e.conflict, j.safety.traced[culprit].index)
+	who, text := j.name(j.run.Threads[j.safety.history[culprit].Thread]), j.safety.recordText(culprit)
+	e.Reason = fmt.Sprintf("is not linearizable: %s's %s never happens when the same calls are made one at a time", who, text)
 	e.Details = append(e.Details, "The type is its own specification here: no order of the calls, with no two at once, answers so.")
 }

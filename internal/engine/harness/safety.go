@@ -2,6 +2,7 @@ package harness
 
 import (
 	"github.com/chaos/chaos/internal/engine/sched"
+	"github.com/chaos/chaos/internal/engine/workload"
 	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/oracle"
 )
@@ -23,11 +24,17 @@ type safetyJudge struct {
 	*execution
 	checker oracle.Checker
 	history []oracle.Record
-	// traced holds the trace's index for each record of the history.
-	traced []int
+	// traced holds each record's call, while a trace is being written.
+	traced []tracedCall
 	// begun counts the calls that have started, and version the changes to the history.
 	begun, version int
 	moment         int
+}
+
+type tracedCall struct {
+	workload.Call
+	// index is the trace's.
+	index int
 }
 
 func newSafetyJudge(shared *execution) *safetyJudge {
@@ -57,7 +64,7 @@ func (j *safetyJudge) open(l *lane) {
 	r := &j.history[l.record]
 	r.Thread, r.Op, r.Args, r.Start, r.Hint, r.Pending = l.ID, l.op.ModelOp, l.call.Args, start, start, true
 	if j.recorder != nil {
-		j.traced = append(j.traced, l.traced)
+		j.traced = append(j.traced, tracedCall{l.call, l.traced})
 	}
 }
 

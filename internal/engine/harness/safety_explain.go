@@ -28,7 +28,7 @@ func (j *safetyJudge) explainHistory(e *Explanation) {
 	e.Reason = "is not linearizable"
 	indexes := j.checker.Conflict(j.history)
 	for _, i := range indexes {
-		e.conflict = append(e.conflict, j.traced[i])
+		e.conflict = append(e.conflict, j.traced[i].index)
 	}
 	if len(indexes) > 0 {
 		record := j.history[indexes[len(indexes)-1]]
@@ -36,14 +36,13 @@ func (j *safetyJudge) explainHistory(e *Explanation) {
 		if record.Thread == 0 && slices.ContainsFunc(j.history, func(r oracle.Record) bool { return r.Thread != 0 }) {
 			who = "the final"
 		}
-		e.Reason += fmt.Sprintf(": no order of the calls explains %s %s", who, j.recordText(record))
+		e.Reason += fmt.Sprintf(": no order of the calls explains %s %s", who, j.recordText(indexes[len(indexes)-1]))
 	}
 }
 
-func (j *safetyJudge) recordText(record oracle.Record) string {
-	call := j.main().call
-	call.Op, call.Args = slices.IndexFunc(j.ops, func(op operation) bool { return op.ModelOp == record.Op }), record.Args
-	if answer := record.Result.String(); answer != "" {
+func (j *safetyJudge) recordText(record int) string {
+	call := j.traced[record].Call
+	if answer := j.history[record].Result.String(); answer != "" {
 		return j.Subject.Text(call) + " = " + answer
 	}
 	return j.Subject.Text(call)

@@ -19,7 +19,7 @@ const maxDiscoveries = 1 << 16
 //
 // The subject's own variables go by their field names, such as "tail" or
 // "items[2]". Objects that come and go are numbered in order of discovery: n0,
-// n1 and so on, or r0 for a record and v0 for a lone variable.
+// n1 and so on, or r0 for a record, mutex0 for a lone Mutex and v0 for any other variable.
 type Atlas struct {
 	heap    *sched.Heap
 	root    reflect.Value
@@ -225,6 +225,8 @@ func prefix(v reflect.Value) string {
 	switch {
 	case !v.IsValid():
 		return "n"
+	case shapeOf(v.Type()).role == sealed:
+		return strings.ToLower(typeName(v.Type()))
 	case shapeOf(v.Type()).role != composite:
 		return "v"
 	case strings.HasSuffix(strings.ToLower(typeName(v.Type())), "record"):

@@ -24,7 +24,11 @@ const (
 // of like, or else the innermost.
 func (a *Atlas) Place(addr unsafe.Pointer, like any) string {
 	o := a.at(addr)
-	return cmp.Or(join(o.name, o.path(addr, reflect.TypeOf(like))), "value")
+	place := join(o.name, o.path(addr, reflect.TypeOf(like)))
+	if place == "" && o.value.IsValid() && shapeOf(o.value.Type()).role == composite && o.value.Type() == reflect.TypeOf(like) {
+		return "the whole " + typeName(o.value.Type())
+	}
+	return cmp.Or(place, "value")
 }
 
 // Object names the object that holds addr, such as "n0".

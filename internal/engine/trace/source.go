@@ -94,7 +94,7 @@ var uses = map[sched.Kind]syntax.Use{
 	sched.Add: {Calls: []string{"Add", "Done", "Go"}}, sched.CAS: {Calls: []string{"CompareAndSwap"}},
 }
 
-var numbered = regexp.MustCompile(`^v\d+\b`)
+var numbered = regexp.MustCompile(`^(v|[a-z]{2,})\d+\b`)
 
 // asWritten prefers the source's name for what a point works on, if memory offers only a number. A
 // channel has no home in memory, so it always goes by the source.

@@ -119,13 +119,31 @@ func (s *search) concurrent(c *candidate) bool {
 	if c.makers == nil && s.isHandedOut(c) {
 		return false
 	}
-	if slices.ContainsFunc(methods, func(fn *types.Func) bool {
-		return s.anyIn(fn, func(n ast.Node) bool { return calls(n, "Lock", "RLock") || s.synchronises(n, s.receiverName(fn)) })
-	}) {
+	if s.takesCare(c) {
 		return true
 	}
-	return holdsSync(c.named, true, nil) && !slices.ContainsFunc(methods, func(fn *types.Func) bool {
+	return (holdsSync(c.named, true, nil) || s.delegates(c)) && !slices.ContainsFunc(methods, func(fn *types.Func) bool {
 		return !configures(fn) && s.anyIn(fn, func(n ast.Node) bool { return assignsTo(n, s.receiverName(fn)) })
+	})
+}
+
+// takesCare reports whether some method locks, starts a goroutine or uses an atomic.
+func (s *search) takesCare(c *candidate) bool {
+	return slices.ContainsFunc(methodsOf(c.named), func(fn *types.Func) bool {
+		return s.anyIn(fn, func(n ast.Node) bool { return calls(n, "Lock", "RLock") || s.synchronises(n, s.receiverName(fn)) })
+	})
+}
+
+// delegates reports whether a field can hold an unexported type of the package that is concurrent, and so has no audit of its own.
+func (s *search) delegates(c *candidate) bool {
+	fields, ok := c.named.Underlying().(*types.Struct)
+	return ok && slices.ContainsFunc(s.candidates(), func(inner *candidate) bool {
+		holds := func(field *types.Var) bool {
+			declared := namedOf(field.Type())
+			return declared != nil && declared.Obj().Pkg() == s.pkg && types.AssignableTo(types.NewPointer(inner.named), field.Type())
+		}
+		return !inner.public() && inner.named.TypeParams() == nil && slices.ContainsFunc(slices.Collect(fields.Fields()), holds) &&
+			(holdsSync(inner.named, false, nil) || s.takesCare(inner))
 	})
 }
 

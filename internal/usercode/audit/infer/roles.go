@@ -12,7 +12,7 @@ import (
 var (
 	rolesName = regexp.MustCompile(`[sm]p[sm]c|swmr`)
 	producers = regexp.MustCompile(`\b(single|one|multi|multiple|many|several)[- ](producer|writer)`)
-	consumers = regexp.MustCompile(`\b(single|one|multi|multiple|many|several)[- ]consumer`)
+	consumers = regexp.MustCompile(`\b(single|one|multi|multiple|many|several)[- ](consumer|reader)`)
 	// passing is how locks are described, which says nothing of who may call.
 	passing = regexp.MustCompile(`(one|single)[- ]\w+ (at a time|at once|wins|holds|can hold)`)
 )
@@ -35,7 +35,11 @@ func (s *search) roles(c *candidate) probe.Roles {
 		}
 	}
 	for _, text := range []string{own, shared} {
-		text = passing.ReplaceAllString(strings.ToLower(strings.Join(strings.Fields(text), " ")), "")
+		// A sentence on what is unsafe names the many that may not call.
+		allowed := slices.DeleteFunc(sentences(strings.ToLower(text)), func(sentence string) bool {
+			return saysUnsafe.MatchString(sentence) && !strings.Contains(sentence, "single") && !strings.Contains(sentence, "one")
+		})
+		text = passing.ReplaceAllString(strings.Join(allowed, ". "), "")
 		if producers.MatchString(text) || consumers.MatchString(text) {
 			return probe.Roles(howMany(producers, text) + "p" + howMany(consumers, text) + "c")
 		}

@@ -13,7 +13,8 @@ import (
 var (
 	sizingOption = regexp.MustCompile(`(?i)cap|size|limit|max|bound|buffer|workers|concurrency`)
 	otherOption  = regexp.MustCompile(`(?i)min|retr|attempt|batch|bytes|cost|weight|mem`)
-	startNames   = []string{"Start", "Run", "Serve", "Open"}
+	// startNames has those that return at once before those that they stand for.
+	startNames = []string{"StartAsync", "Start", "RunAsync", "Run", "ServeBackground", "Serve", "Open"}
 )
 
 // options returns calls of the package's functions that set a size.

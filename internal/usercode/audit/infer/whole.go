@@ -44,7 +44,9 @@ type use struct {
 
 // readies reports whether a method is one that the constructor calls.
 func (all *whole) readies(name string) bool {
-	return slices.ContainsFunc(all.constructors, func(c *constructor) bool { return c.starter == name || name == "Init" && c.setup != nil })
+	return slices.ContainsFunc(all.constructors, func(c *constructor) bool {
+		return strings.HasPrefix(c.starter, name) && slices.Contains(startNames, name) || name == "Init" && c.setup != nil
+	})
 }
 
 // examineWhole works out how to call every exported method. Given is the constructor that --new spells, or nil.
@@ -196,10 +198,17 @@ func (s *search) newUse(c *candidate, fn *types.Func) *use {
 	u.Name, u.Word, u.Inexact = name, s.word(fn), hasWord(name, inexactWords) || sizeQuery.MatchString(name) || says(s.comment(fn), saysInexact)
 	u.Reads = hasWord(name, readWords) || hasWord(name, takeWords) || sizeQuery.MatchString(name)
 	u.Tries = prompt.MatchString(name) || timeoutName.MatchString(name) && !strings.HasPrefix(name, "Wait")
-	if s.keepsToOneThread(c, fn) {
+	if s.keepsToOneThread(c, fn) || s.callsEarlyMethod(c, fn) {
 		u.Stage = subject.First
 	}
 	return u
+}
+
+// callsEarlyMethod reports whether a method, which takes no lock, calls one that is documented to come before all use.
+func (s *search) callsEarlyMethod(c *candidate, fn *types.Func) bool {
+	return slices.ContainsFunc(c.whole.methods, func(other *types.Func) bool {
+		return other.Exported() && says(s.comment(other), saysEarly) && s.anyIn(fn, func(n ast.Node) bool { return calls(n, other.Name()) })
+	}) && !s.anyIn(fn, func(n ast.Node) bool { return calls(n, "Lock", "Do") })
 }
 
 // keepsToOneThread reports whether a method configures, or is documented as not concurrent.
@@ -211,21 +220,30 @@ func (s *search) keepsToOneThread(c *candidate, fn *types.Func) bool {
 	results := fn.Signature().Results()
 	chains := results.Len() == 1 && namedOf(results.At(0).Type()) != nil && namedOf(results.At(0).Type()).Origin() == c.named
 	comment := s.comment(fn)
-	return configures(fn) || strings.HasPrefix(fn.Name(), "With") && chains || named || unsafeName.MatchString(fn.Name()) ||
+	builds := chains && (strings.HasPrefix(fn.Name(), "With") || strings.HasPrefix(fn.Name(), "Set") && s.onlyAssigns(c, fn))
+	return configures(fn) || builds || named || unsafeName.MatchString(fn.Name()) ||
 		fn.Name() == "Init" || strings.HasPrefix(fn.Name(), "Unmarshal") || s.plugsIn(c, fn) ||
 		(says(comment, saysUnsafe) || says(comment, saysEarly)) && !says(comment, saysOpen)
 }
 
 // plugsIn reports whether a method does nothing but store a function or an interface, such as a
-// logger, in a type that makes no promise for all its methods. By custom that comes first.
+// logger. By custom that comes first.
 func (s *search) plugsIn(c *candidate, fn *types.Func) bool {
-	decl, params := s.declaration(fn), fn.Signature().Params()
-	if safe, _ := s.documentedSafety(c); safe || decl == nil || decl.Body == nil || params.Len() != 1 || len(decl.Body.List) == 0 {
+	params := fn.Signature().Params()
+	if params.Len() != 1 || !s.onlyAssigns(c, fn) {
 		return false
 	}
 	iface, isInterface := params.At(0).Type().Underlying().(*types.Interface)
-	return (isFunction(params.At(0).Type()) || isInterface && !iface.Empty()) && assignsTo(decl.Body.List[0], s.receiverName(fn)) &&
-		!s.anyIn(fn, func(n ast.Node) bool { _, ok := n.(*ast.CallExpr); return ok })
+	return isFunction(params.At(0).Type()) || isInterface && !iface.Empty()
+}
+
+// onlyAssigns reports whether a method writes a field and calls nothing, in a type that makes no promise for all its methods.
+func (s *search) onlyAssigns(c *candidate, fn *types.Func) bool {
+	decl := s.declaration(fn)
+	if safe, _ := s.documentedSafety(c); safe || decl == nil || decl.Body == nil || len(decl.Body.List) == 0 {
+		return false
+	}
+	return assignsTo(decl.Body.List[0], s.receiverName(fn)) && !s.anyIn(fn, func(n ast.Node) bool { _, ok := n.(*ast.CallExpr); return ok })
 }
 
 // closers has the names of teardowns, the most final first.

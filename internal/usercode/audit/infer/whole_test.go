@@ -35,18 +35,20 @@ func uses(plan probe.WholePlan) string {
 
 func TestAllMethodsAreGivenAUse(t *testing.T) {
 	for source, want := range map[string]string{
-		"func (*T) TryRLock(string) bool | func (*T) RUnlock(string) | func (*T) Len() int":     "TryRLock(key)+RUnlock RUnlock(key)- Len~",
-		"func (*T) Acquire(n int64) error | func (*T) Release(n int64)":                         "Acquire+Release Release-",
-		"func (*T) Allow() (func(bool), error)":                                                 "Allow(key)+Allow Allow-done(key)-",
-		"func (*T) WithLimit(int) *T | func (*T) Go(func()) | func (*T) Wait()":                 "WithLimit(key)< Go Wait>",
-		"type Shard struct{ sync.Mutex } | func (*T) Shard() *Shard | func (*T) RLock() *Shard": "Shard RLock+RLock RLock-Unlock-",
-		"func (*T) Wait() | func (*T) Signal()":                                                 "Wait Signal",
-		"func (*T) Stop() | func (*T) Close() error":                                            "Stop~ Close!",
-		"func (*T) Put(k string, v any) | func (*T) Forget(k string) | func (*T) Drop(int)":     "Put(key)(value) Forget(key) removes Drop(key)",
-		"func (*T) Add(name string) int | func (*T) Remove(id int)":                             "Add(value) Remove(key)",
-		"// Tune is not safe for concurrent use. | func (*T) Tune() | func (*T) Use()":          "Tune< Use",
-		"// Send must not be called after Close. | func (*T) Send() | func (*T) Close()":        "Send not after Close!",
-		"// Evict assumes that the lock is held. | func (*T) Evict() | func (*T) Use()":         "Use",
+		"func (*T) TryRLock(string) bool | func (*T) RUnlock(string) | func (*T) Len() int":                          "TryRLock(key)+RUnlock RUnlock(key)- Len~",
+		"func (*T) Acquire(n int64) error | func (*T) Release(n int64)":                                              "Acquire+Release Release-",
+		"func (*T) Allow() (func(bool), error)":                                                                      "Allow(key)+Allow Allow-done(key)-",
+		"func (*T) WithLimit(int) *T | func (*T) Go(func()) | func (*T) Wait()":                                      "WithLimit(key)< Go Wait>",
+		"type Shard struct{ sync.Mutex } | func (*T) Shard() *Shard | func (*T) RLock() *Shard":                      "Shard RLock+RLock RLock-Unlock-",
+		"func (*T) Wait() | func (*T) Signal()":                                                                      "Wait Signal",
+		"func (*T) Stop() | func (*T) Close() error":                                                                 "Stop~ Close!",
+		"func (*T) Put(k string, v any) | func (*T) Forget(k string) | func (*T) Drop(int)":                          "Put(key)(value) Forget(key) removes Drop(key)",
+		"func (*T) Add(name string) int | func (*T) Remove(id int)":                                                  "Add(value) Remove(key)",
+		"// Tune is not safe for concurrent use. | func (*T) Tune() | func (*T) Use()":                               "Tune< Use",
+		"// Send must not be called after Close. | func (*T) Send() | func (*T) Close()":                             "Send not after Close!",
+		"func (t *T) SetMode(on bool) *T { t.mu = sync.Mutex{}; return t } | func (*T) Use()":                        "SetMode(key)< Use",
+		"// Arm must be called before any use. | func (*T) Arm() | func (t *T) Pair() { t.Arm() } | func (*T) Use()": "Arm< Pair< Use",
+		"// Evict assumes that the lock is held. | func (*T) Evict() | func (*T) Use()":                              "Use",
 	} {
 		found, err := find(t, locked+source, Request{})
 		if assert.NoError(t, err, source) {
@@ -81,17 +83,31 @@ func TestASweepTakesTheTypesThatAreMeantForThreads(t *testing.T) {
 		type Wrapper struct{ t *T } | func (w *Wrapper) Use() { w.t.Use() }
 		type Cursor struct{ t *T; at int } | func (c *Cursor) Next() { c.at++ }
 		type Outside struct{ sync.Mutex; n int } | func (o *Outside) Use() { o.n++ }
+		type matcher interface{ match() } | type trie struct{ mu sync.Mutex } | func (*trie) match()
+		type Hub struct{ m matcher } | func (h *Hub) Use() { h.m.match() }
 		type hidden struct{ mu sync.Mutex } | func (*hidden) Use()`, Request{Swept: true})
 	require.NoError(t, err)
 	var names []string
 	for _, target := range found.Targets {
 		names = append(names, target.Name)
 	}
-	assert.Equal(t, []string{"Promised", "T", "Wrapper"}, names)
+	assert.Equal(t, []string{"Hub", "Promised", "T", "Wrapper"}, names)
 	assert.Equal(t, []string{
 		"example.com/p.Outside was not audited: it embeds a lock that only its callers take.",
 		"example.com/p.Single was not audited: it is documented as unsafe for concurrent use.",
 	}, found.Unaudited)
+}
+
+func TestRolesComeFromWhatTheCommentAllows(t *testing.T) {
+	for comment, want := range map[string]probe.Roles{
+		"T is for many writers and a single reader. It is not thread safe for multiple readers.": probe.MPSC,
+		"T has one writer and many readers.":                                                     probe.SPMC,
+		"T admits one reader at a time.":                                                         probe.MPMC,
+	} {
+		found, err := find(t, `import "sync" | // `+comment+" | type T struct{ mu sync.Mutex } | func (*T) Use()", Request{})
+		require.NoError(t, err)
+		assert.Equal(t, want, found.Targets[0].Plan.Roles, comment)
+	}
 }
 
 func TestAMethodThatDoesNotCompileIsGivenUpAlone(t *testing.T) {
