@@ -3,6 +3,7 @@ package syntax
 import (
 	"go/ast"
 	"go/types"
+	"slices"
 	"strconv"
 )
 
@@ -71,6 +72,39 @@ func (f *File) Wraps(line int) bool {
 func (f *File) converts(call *ast.CallExpr) bool {
 	_, parenthesised := call.Fun.(*ast.ParenExpr)
 	return parenthesised || types.Universe.Lookup(f.textOf(call.Fun)) != nil
+}
+
+// ByValue reports whether the file declares a method of that name whose receiver is no pointer.
+func (f *File) ByValue(method string) bool {
+	return f.tree != nil && slices.ContainsFunc(f.tree.Decls, func(declaration ast.Decl) bool {
+		function, ok := declaration.(*ast.FuncDecl)
+		if !ok || function.Name.Name != method || function.Recv == nil || len(function.Recv.List) == 0 {
+			return false
+		}
+		_, pointer := function.Recv.List[0].Type.(*ast.StarExpr)
+		return !pointer
+	})
+}
+
+// Guard returns the line of the innermost if statement whose body holds a later line, or 0.
+func (f *File) Guard(line int) (guard int) {
+	function := f.declaration(line)
+	if function == nil {
+		return 0
+	}
+	for n := range ast.Preorder(function) {
+		switch n := n.(type) {
+		case *ast.IfStmt:
+			if f.spans(n.Body, line) && f.lineOf(n.Pos()) < line {
+				guard = f.lineOf(n.Pos())
+			}
+		case *ast.FuncLit, *ast.CommClause, *ast.CaseClause:
+			if f.spans(n, line) && f.lineOf(n.Pos()) < line {
+				guard = 0
+			}
+		}
+	}
+	return guard
 }
 
 func (f *File) declaration(line int) *ast.FuncDecl {

@@ -61,9 +61,16 @@ func run() {
 		go func() {
 			work()
 		}()
-		rest()
+		if late() {
+			rest()
+		}
 	})
-}`)
+}
+func (m M) Len() int`)
+	assert.Equal(t, 10, f.Guard(11))
+	assert.Zero(t, f.Guard(8))
+	assert.True(t, f.ByValue("Len"))
+	assert.False(t, f.ByValue("Get"))
 	for line, want := range map[int]bool{2: true, 3: true, 4: false, 8: false} {
 		assert.Equal(t, want, f.Wraps(line), line)
 	}

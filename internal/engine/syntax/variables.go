@@ -5,6 +5,7 @@ import (
 	"go/token"
 	"go/types"
 	"slices"
+	"strings"
 )
 
 // Variable is an expression that stands for memory.
@@ -54,18 +55,25 @@ func (f *File) Mention(line int, name string) string {
 	})
 }
 
-// Callee returns the function that a line calls, or "" unless it calls just one that is not built in.
+// Callee returns the outermost function that a line calls, or "" if it also calls one of another package or object.
 func (f *File) Callee(line int) string {
-	called := f.variables(line, func(n ast.Node) []ast.Expr {
+	called := f.Callees(line)
+	for _, inner := range called {
+		if strings.TrimSuffix(inner.Text, inner.Name) != strings.TrimSuffix(called[0].Text, called[0].Name) || inner != called[0] && inner.Text == inner.Name {
+			return ""
+		}
+	}
+	return append(called, Variable{})[0].Text
+}
+
+// Callees lists the functions that a line calls, but for those that are built in.
+func (f *File) Callees(line int) []Variable {
+	return f.variables(line, func(n ast.Node) []ast.Expr {
 		if call, ok := n.(*ast.CallExpr); ok {
 			return []ast.Expr{only(call.Fun, types.Universe.Lookup(f.textOf(call.Fun)) == nil)}
 		}
 		return nil
 	})
-	if len(called) != 1 {
-		return ""
-	}
-	return called[0].Text
 }
 
 // variables lists, once each, the named expressions that pick takes from the nodes which start on a line.

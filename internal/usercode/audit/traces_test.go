@@ -3,6 +3,7 @@
 package audit_test
 
 import (
+	"errors"
 	"flag"
 	"os"
 	"path"
@@ -78,4 +79,13 @@ func golden(t *testing.T, name, got string) {
 	want, err := os.ReadFile(file)
 	require.NoError(t, err)
 	assert.Equal(t, string(want), got)
+}
+
+func TestTheReadmeShowsAPinnedTrace(t *testing.T) {
+	readme, errReadme := os.ReadFile("../../../README.md")
+	pinned, errPinned := os.ReadFile("testdata/strandedreply.txt")
+	require.NoError(t, errors.Join(errReadme, errPinned))
+	shown := regexp.MustCompile("(?s)```text\n(FAIL Test.*?)```").FindSubmatch(readme)
+	require.NotNil(t, shown)
+	assert.Contains(t, string(pinned), string(shown[1]))
 }

@@ -113,11 +113,15 @@ func (n *narrator) meantWaker(left wire.Record) string {
 			kin = append(kin, r.Goroutine)
 		}
 	}
+	if last, ok := n.counterpart(left); ok && slices.Contains(kin, last.Goroutine) {
+		kin = []uint32{last.Goroutine}
+	}
 	who, here := w.function, ""
 	switch {
 	case len(kin) == 0:
 		here = ", but here it is never started"
 	case len(kin) > 1:
+		who = "one that runs " + who
 	case slices.Contains(n.chain, kin[0]):
 		who = n.label(kin[0])
 	default:

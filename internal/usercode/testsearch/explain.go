@@ -166,6 +166,38 @@ func span(nanoseconds int64) string {
 	return d.Round(unit).String()
 }
 
+// hint says what the lines of a finding do not show by themselves, or returns "".
+func (n *narrator) hint() string {
+	switch kind := cmp.Or(n.symptom, n.kind); {
+	case kind == result.GoroutineLeak && !n.Failed:
+		return "The test itself has passed and returned."
+	case kind == result.TestFailure && len(n.blamed) > 0:
+		f := n.at(n.blamed[0].Stack[0])
+		if f.line = n.file(f).Guard(f.line); f.line != 0 {
+			return fmt.Sprintf("It gets there through %s  %s", f.short(), n.text(f))
+		}
+	case kind == result.DataRace && slices.ContainsFunc(n.blamed, n.waitsForGroup):
+		return "An Add that raises a WaitGroup from zero must be ordered before its Wait, or after that has returned."
+	case kind == result.DataRace:
+		return cmp.Or(n.receiverCopy(n.blamed[0], n.blamed[1]), n.receiverCopy(n.blamed[1], n.blamed[0]))
+	}
+	return ""
+}
+
+// receiverCopy explains a read whose line does not mention what it reads, if that line calls a method with a value receiver.
+func (n *narrator) receiverCopy(read, write wire.Record) string {
+	f := n.at(read.Stack[0])
+	if read.Op != wire.Read || n.variable(read, write) != "" {
+		return ""
+	}
+	for _, callee := range n.file(f).Callees(f.line) {
+		if strings.Contains(callee.Text, ".") && n.file(n.at(write.Stack[0])).ByValue(callee.Name) {
+			return callee.Text + " has a value receiver, so each call reads the whole struct to copy it."
+		}
+	}
+	return ""
+}
+
 // waitsForGroup reports whether an access is the one by which a WaitGroup's Wait has its misuse found.
 func (n *narrator) waitsForGroup(access wire.Record) bool {
 	return slices.ContainsFunc(n.of(wire.Stepped), func(r wire.Record) bool {
@@ -193,8 +225,8 @@ func (n *narrator) details() (details []string) {
 	if kind := cmp.Or(n.symptom, n.kind); kind == result.Deadlock || kind == result.GoroutineLeak {
 		details = append(details, n.otherWakers()...)
 	}
-	if n.kind == result.DataRace && slices.ContainsFunc(n.blamed, n.waitsForGroup) {
-		details = append(details, "An Add that raises a WaitGroup from zero must be ordered before its Wait, or after that has returned.")
+	if hint := n.hint(); hint != "" {
+		details = append(details, hint)
 	}
 	lines := withoutCallers(ownLines(n.output))
 	if n.kind == result.Panic && strings.Contains(strings.TrimSpace(n.message), "\n") {

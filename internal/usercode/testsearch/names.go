@@ -44,8 +44,10 @@ func (n *narrator) object(r wire.Record) string {
 	}
 	name := n.operand(r)
 	if origin, known := n.made[r.Address]; known && token.IsIdentifier(name) {
-		// A parameter's name says least, and may be another channel's in the next function.
-		name = cmp.Or(n.madeAs(n.at(origin.Stack[0])), name)
+		// A short name, such as a parameter's, may be another channel's in the next function.
+		if made := n.madeAs(n.at(origin.Stack[0])); len(made) > len(name) {
+			name = made
+		}
 	} else if known && name == "" {
 		noun := "channel"
 		if origin.Goroutine == wire.Nobody {

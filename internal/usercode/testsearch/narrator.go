@@ -25,6 +25,8 @@ type narrator struct {
 	// chain lists those whose waits the headline tells of, and unexplained is the last wait if it leads to nobody.
 	chain       []uint32
 	unexplained *wire.Record
+	// waker is the goroutine whose fate the words give for that, or Nobody.
+	waker uint32
 	// names holds the name of each object, and homonyms counts the objects that were found under one.
 	names    map[uint64]string
 	homonyms map[string]int
@@ -57,7 +59,7 @@ func narrate(j judgement, f finding, c *contrast, failure *result.Failure) {
 func newNarrator(j judgement, f finding, billing []uint32) *narrator {
 	dir, _ := os.Getwd() // without it, the names are absolute
 	n := &narrator{
-		judgement: j, finding: f, dir: dir, billing: billing, goroutines: map[uint32]*goroutine{},
+		judgement: j, finding: f, dir: dir, billing: billing, waker: wire.Nobody, goroutines: map[uint32]*goroutine{},
 		names: map[uint64]string{}, homonyms: map[string]int{}, made: map[uint64]wire.Record{},
 	}
 	for i := range j.records {

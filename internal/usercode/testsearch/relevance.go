@@ -37,7 +37,7 @@ func (n *narrator) weigh(rows []*row) {
 	for _, r := range rows {
 		sent[r.object()] = sent[r.object()] || r.Op == wire.Send || r.Op == wire.Select
 	}
-	informs := map[*row]bool{}
+	informs, filled := map[*row]bool{}, map[uint64]bool{}
 	overtaken, held := map[uint32]bool{}, n.of(wire.Holds)
 	for _, r := range slices.Backward(rows) {
 		object := r.object()
@@ -75,6 +75,9 @@ func (n *narrator) weigh(rows []*row) {
 		if informs[r.informant] = true; object != 0 && core[object] || r.informant != nil || informs[r] {
 			r.weight |= forObject
 		}
+		if n.settles(r, seen[r.Goroutine], filled) {
+			r.weight |= forInterference
+		}
 		if slices.ContainsFunc(n.blamed, func(b wire.Record) bool { return b.Goroutine == r.child }) {
 			r.weight |= forSwitch
 		}
@@ -91,6 +94,23 @@ func (n *narrator) weigh(rows []*row) {
 			involved[r.waker] = true
 		}
 	}
+}
+
+// settles reports whether a step, so many from its goroutine's last, leaves a wait with no way out: it is one by which
+// the waker came to its end, or the last to fill a channel on which a sender waits. It notes those in filled.
+func (n *narrator) settles(r *row, fromLast int, filled map[uint64]bool) bool {
+	const lastSteps = 2
+	if !n.isAboutWaiting() || r.forGood {
+		return false
+	}
+	full := slices.ContainsFunc(n.of(wire.Left), func(left wire.Record) bool {
+		return left.Op == wire.Send && left.Address == r.object() && slices.Contains(n.cast, left.Goroutine)
+	})
+	if full && r.Op != wire.Receive && r.Op != wire.Len && !filled[r.object()] {
+		filled[r.object()] = true
+		return true
+	}
+	return r.Goroutine == n.waker && fromLast <= lastSteps
 }
 
 // maxRows is how many rows a trace keeps, and maxRepeats how many of one goroutine at one site.

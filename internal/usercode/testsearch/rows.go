@@ -39,7 +39,7 @@ func (n *narrator) rows() []*row { return n.withBlame(informed(n.withoutNoise(n.
 
 // steps puts together the records of each step.
 func (n *narrator) steps() (rows []*row) {
-	latest := map[uint32]*row{}
+	latest, timers := map[uint32]*row{}, map[uint32]*row{}
 	add := func(r wire.Record) *row {
 		rows = append(rows, &row{Record: r, child: wire.Nobody, waker: wire.Nobody, sleeper: wire.Nobody})
 		return rows[len(rows)-1]
@@ -47,7 +47,12 @@ func (n *narrator) steps() (rows []*row) {
 	for i, r := range n.records {
 		before := latest[r.Goroutine]
 		if i > 0 && n.records[i-1].Kind == wire.Fired && n.records[i-1].Stack[0] != 0 && (r.Kind == wire.Woken || r.Kind == wire.Started) {
-			rows[len(rows)-1].sleeper = r.Goroutine
+			rows[len(rows)-1].sleeper, timers[r.Goroutine] = r.Goroutine, rows[len(rows)-1]
+		} else if r.Kind == wire.Woken && i > 0 {
+			// The deadline of a context wakes through a goroutine that takes no step of the user's.
+			if waker := n.records[i-1].Goroutine; timers[waker] != nil && latest[waker] == nil {
+				timers[waker].sleeper = r.Goroutine
+			}
 		}
 		switch inside := r.Flags&wire.Inside != 0; {
 		case r.Kind == wire.Stepped && r.Stack[0] == 0:
@@ -112,8 +117,8 @@ func (r *row) uses() []wire.Record {
 	return slices.DeleteFunc(append([]wire.Record{{Op: r.Op, Address: r.object()}}, r.touched...), func(use wire.Record) bool { return use.Address == 0 })
 }
 
-// withoutNoise drops the plain accesses that conflict with no other goroutine's, and the steps
-// inside the library that a neighbour on the same line stands for.
+// withoutNoise drops the plain accesses that conflict with no other goroutine's, the calls of a context's
+// Done, and the steps inside the library that a neighbour on the same line stands for.
 func (n *narrator) withoutNoise(rows []*row) (kept []*row) {
 	latest, stops := map[uint64]*row{}, n.of(wire.Stopped)
 	for _, r := range rows {
@@ -128,12 +133,12 @@ func (n *narrator) withoutNoise(rows []*row) (kept []*row) {
 	sameLine := func(a wire.Record, b *row) bool {
 		return a.Goroutine == b.Goroutine && n.at(a.Stack[0]) == n.at(b.Stack[0])
 	}
-	sameCall := func(a, b *row) bool { return a.Goroutine == b.Goroutine && n.own(a.Stack) == n.own(b.Stack) }
 	for i, r := range rows {
 		switch {
 		case r.plain() && r.rival == nil:
+		case r.inside() && !r.waits && strings.HasSuffix(n.file(n.at(r.Stack[0])).Callee(n.at(r.Stack[0]).line), ".Done"):
 		case r.inside() && !r.forGood && slices.ContainsFunc(stops, func(stop wire.Record) bool { return sameLine(stop, r) }):
-		case n.keepsHouse(r) && !r.overtaken && len(kept) > 0 && n.keepsHouse(kept[len(kept)-1]) && sameCall(kept[len(kept)-1], r):
+		case len(kept) > 0 && n.sameCall(kept[len(kept)-1], r) && !r.overtaken:
 		case r.inside() && !r.waits && (len(kept) > 0 && sameLine(kept[len(kept)-1].Record, r) || i+1 < len(rows) && sameLine(rows[i+1].Record, r)):
 		default:
 			kept = append(kept, r)
@@ -145,6 +150,10 @@ func (n *narrator) withoutNoise(rows []*row) (kept []*row) {
 // keepsHouse reports whether a row is a dependency's use of its own lock, which stands for no more than the call of it.
 func (n *narrator) keepsHouse(r *row) bool {
 	return r.Kind == wire.Stepped && r.locks() && !r.waits && n.at(r.Stack[0]).inDependency() && !n.own(r.Stack).inDependency()
+}
+
+func (n *narrator) sameCall(a, b *row) bool {
+	return a.Goroutine == b.Goroutine && n.keepsHouse(a) && n.keepsHouse(b) && n.own(a.Stack) == n.own(b.Stack)
 }
 
 func (r *row) locks() bool { return r.Op >= wire.Lock && r.Op <= wire.RUnlock }
@@ -174,9 +183,10 @@ func (n *narrator) withBlame(rows []*row) []*row {
 			at--
 		}
 		blamed := &row{Record: r, child: wire.Nobody, waker: wire.Nobody, blame: true}
-		// A plain access at which goroutines may switch is a row already.
-		if at > 0 && rows[at-1].Step == r.Step && rows[at-1].Op == r.Op && rows[at-1].Address == r.Address && r.Address != 0 {
-			rows[at-1] = blamed
+		// An access at which goroutines may switch is a row already.
+		if at > 0 && rows[at-1].Step == r.Step && rows[at-1].Address == r.Address && r.Address != 0 &&
+			(rows[at-1].Op == r.Op || max(rows[at-1].Op, r.Op) <= wire.LastAtomic) {
+			blamed.Op, rows[at-1] = rows[at-1].Op, blamed
 		} else {
 			rows = slices.Insert(rows, at, blamed)
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/chaos/chaos/internal/engine/syntax"
 	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
 )
@@ -15,15 +16,19 @@ func (n *narrator) trace() *result.Trace {
 	rows := n.rows()
 	n.weigh(rows)
 	kept, gap := cut(rows), 0
+	var before *row
 	for _, r := range rows {
 		if !kept[r] {
 			gap++
 			continue
 		}
+		if before != nil && n.sameCall(before, r) {
+			continue
+		}
 		if gap >= leastGap && t.Events != nil {
 			t.Events = append(t.Events, result.Event{Type: result.GapEvent, Thread: -1, Call: -1, Step: int(r.Step), Text: result.Plural(gap, "other step")})
 		}
-		gap, t.Events = 0, append(t.Events, n.event(t, r))
+		gap, before, t.Events = 0, r, append(t.Events, n.event(t, r))
 	}
 	n.describe(t)
 	return t
@@ -77,7 +82,7 @@ func (n *narrator) event(t *result.Trace, r *row) result.Event {
 
 func actionText(action wire.Action, argument int64) string {
 	if action == wire.Lag || action == wire.Expire {
-		return span(argument) + " pass while goroutines could run"
+		return span(argument) + " passes while goroutines could run"
 	}
 	return map[wire.Action]string{
 		wire.Collect: "the garbage collector runs", wire.Stall: "is stalled", wire.Kill: "is killed",
@@ -114,14 +119,25 @@ func (n *narrator) stepText(r *row) string {
 		text += " takes default"
 	default:
 		taken := wire.Record{Op: wire.Select, Address: o.Address, Stack: wire.Stack{cmp.Or(o.Stack[0], r.Stack[0])}}
-		text = "select takes " + cmp.Or(n.object(taken), "a case")
+		text = "select " + n.direction(n.at(taken.Stack[0])) + " " + cmp.Or(n.object(taken), "a channel")
 	}
 	return text + n.waitText(r)
 }
 
+// direction words what the case of a select on a line does.
+func (n *narrator) direction(f frame) string {
+	sends, receives := n.file(f).Operand(f.line, syntax.Use{Send: true}), n.file(f).Operand(f.line, syntax.Use{Receive: true})
+	switch {
+	case sends != "" && receives == "":
+		return "sends on"
+	case sends == "" && receives != "":
+		return "receives from"
+	}
+	return "takes"
+}
+
 func (n *narrator) accessText(r, other wire.Record) string {
-	verb, _, _ := strings.Cut(phrases[r.Op].step, " ")
-	return strings.TrimSpace(verb + " " + n.memory(r, other))
+	return strings.TrimSpace(strings.TrimSuffix(phrases[r.Op].step, " $") + " " + n.memory(r, other))
 }
 
 // waitText says that a step had to wait, and for whom if that is one goroutine, which the trace has anyway.

@@ -106,6 +106,9 @@ func (n *narrator) fullness(left wire.Record) string {
 }
 
 func (n *narrator) fate(id uint32) string {
+	if n.waker == wire.Nobody {
+		n.waker = id
+	}
 	switch g := n.goroutine(id); {
 	case g.left != nil:
 		return "now " + n.state(*g.left) + " at " + n.at(g.left.Stack[0]).short()

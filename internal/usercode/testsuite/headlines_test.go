@@ -90,7 +90,7 @@ func TestAHeadlineSaysWhoWasMeantToEndAWait(t *testing.T) {
 
 const meetings = `package p
 
-import ("context"; "sync"; "sync/atomic"; "testing"; "time")
+import ("context"; "fmt"; "sync"; "sync/atomic"; "testing"; "time")
 
 func TestNeverStarted(t *testing.T) {
 	ctx, cancel := context.WithCancel(context.Background())
@@ -161,6 +161,28 @@ func TestDoesNotWait(t *testing.T) {
 	if !cleared.Load() { t.Error("still there") }
 }
 
+type tally struct{ name string; n int32 }
+
+func (c tally) Name() string { return fmt.Sprint(c) }
+
+func TestCopiedReceiver(t *testing.T) {
+	c := new(tally)
+	go func() { atomic.AddInt32(&c.n, 1) }()
+	t.Log(c.Name())
+}
+
+func TestDeadline(t *testing.T) {
+	ctx, cancel := context.WithTimeout(context.Background(), 20*time.Millisecond)
+	defer cancel()
+	select {
+	case <-ctx.Done():
+		if ctx.Err() != nil {
+			t.Error("late")
+		}
+	case <-make(chan int):
+	}
+}
+
 // No real sleep is so exact that the order of two steps matters here.
 func TestSleepOutlastsItsSpan(t *testing.T) {
 	stamped := make(chan time.Time, 1)
@@ -179,6 +201,8 @@ func TestATraceShowsHowGoroutinesMet(t *testing.T) {
 		"TestMixedAccess":          {"safety/data-race", `race on hits`, `read hits`},
 		"TestWrappedLocks":         {"progress/deadlock", `lock (first|second) in guard.Lock at p_test.go:(57|60)`, `lock second; .*waits to lock first`},
 		"TestDoesNotWait":          {"safety/test-failure", `still there$`, `fails the test; only now: store cleared`},
+		"TestCopiedReceiver":       {"safety/data-race", `race on c.n`, `add to c.n: data race.*c.Name has a value receiver`},
+		"TestDeadline":             {"safety/test-failure", `late$`, `timer fires after 20ms; select receives from ctx.Done.*if ctx.Err\(\) != nil`},
 		"TestSleepOutlastsItsSpan": {"pass/timing", `too soon$`, `sleep 10ms`},
 	}
 	cases := explore(t, request(module(t, map[string]string{"p_test.go": meetings}), ".")).Cases
@@ -190,6 +214,6 @@ func TestATraceShowsHowGoroutinesMet(t *testing.T) {
 		for _, e := range c.Failure.Trace.Events {
 			steps = append(steps, e.Text)
 		}
-		assert.Regexp(t, want[c.Name].steps, strings.Join(steps, "; "), c.Name)
+		assert.Regexp(t, want[c.Name].steps, strings.Join(append(steps, c.Failure.Details...), "; "), c.Name)
 	}
 }
