@@ -173,7 +173,8 @@ func (n *narrator) hint() string {
 		return "The test itself has passed and returned."
 	case kind == result.TestFailure && len(n.blamed) > 0:
 		f := n.at(n.blamed[0].Stack[0])
-		if f.line = n.file(f).Guard(f.line); f.line != 0 {
+		f.line = n.file(f).Guard(f.line)
+		if f.line != 0 && !slices.ContainsFunc(n.of(wire.Stepped), func(r wire.Record) bool { return n.at(r.Stack[0]) == f && r.Op <= wire.LastAtomic }) {
 			return fmt.Sprintf("It gets there through %s  %s", f.short(), n.text(f))
 		}
 	case kind == result.DataRace && slices.ContainsFunc(n.blamed, n.waitsForGroup):
