@@ -10,7 +10,7 @@ import (
 	"github.com/chaos/chaos/internal/engine/exit"
 )
 
-var linkerError = regexp.MustCompile(`(?m)^link: |relocation target .* not defined`)
+var linkerError = regexp.MustCompile(`(?m)^link: |link(\.exe)?: running .* failed|relocation target .* not defined`)
 
 // linkOriginal returns the linker's complaint about the code as the user wrote it, if
 // it was the linker that failed and it fails on that too.

@@ -46,6 +46,9 @@ func (p *Program) assemble(ctx context.Context) (*workspace, error) {
 	for name, text := range runtime.doors {
 		space.add(filepath.Join(modules[Module].Dir, filepath.FromSlash(name)), text)
 	}
+	if err := p.allowChecks(space.overlay); err != nil {
+		return nil, err
+	}
 	work := fmt.Sprintf("go %s\n%s", p.tool.version(), p.tool.godebug())
 	for _, path := range slices.Sorted(maps.Keys(modules)) {
 		m := modules[path]

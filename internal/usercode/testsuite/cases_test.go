@@ -122,6 +122,20 @@ func TestARegressionFailsUntilItsBugIsFixed(t *testing.T) {
 	}
 }
 
+func TestACheckDoesNotBreakAModuleFromBeforeGenerics(t *testing.T) {
+	const check = "// +build !plan9\n\npackage p\n\nimport \"github.com/chaos/chaos\"\n\nvar _ chaos.Spec[int]\n"
+	files := map[string]string{"go.mod": "module example.com/m\n\ngo 1.12\n", "check_test.go": check}
+	files["p_test.go"] = "package p\n\nimport \"testing\"\n\nfunc TestPasses(*testing.T) {}\n"
+	assert.Len(t, explore(t, request(module(t, files), ".")).Cases, 1)
+
+	files["p_test.go"] += "\nfunc generic[T any]() {}\n"
+	res, err := testsuite.Explore(t.Context(), request(module(t, files), "."))
+	require.NoError(t, err)
+	require.Len(t, res.Problems, 1)
+	assert.Contains(t, res.Problems[0], "p_test.go:7")
+	assert.NotContains(t, res.Problems[0], "check_test.go")
+}
+
 func TestOneBadTestCostsOnlyItsOwnCase(t *testing.T) {
 	dir := module(t, map[string]string{"broken/b_test.go": "package b\n\nfunc TestB() { nothing }\n", "p_test.go": `package p
 
