@@ -90,7 +90,7 @@ func (x *Executor) conclude() {
 	for _, j := range x.judges {
 		j.conclude()
 	}
-	if out.Infeasible || x.injector.excusedByLag() {
+	if out.Infeasible || x.injector.excusedByLag() || x.injector.excusedByCollection() {
 		out.Finding = Finding{}
 	}
 	switch x.Mode {

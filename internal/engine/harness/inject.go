@@ -64,7 +64,9 @@ func (in *injector) arm() bool {
 
 func (in *injector) conclude() {
 	in.out.Unfired = in.pending
-	in.out.Infeasible = in.out.Infeasible || in.collected != nil && slices.ContainsFunc(in.collected, in.reachable)
+	if in.out.Finalizers {
+		in.concludeCollection()
+	}
 }
 
 func zeroed[T any](s []T, n int) []T { return append(s[:0], make([]T, n)...) }

@@ -81,6 +81,8 @@ func (j *lineUpJudge) conclude() {
 	}
 	h := &serial.History{Conditions: serial.Conditions{Env: j.env, Entropy: j.Entropy, Tick: j.Tick}}
 	switch kind := j.out.Kind; {
+	case kind == result.Panic && j.panickedByCollection():
+		return
 	case kind == result.Panic:
 		h.Outcome, h.PanicAt = serial.Panicked, j.run.Violation.Position
 	case kind.Verdict() == oracle.Progress && kind != result.Starvation:

@@ -10,7 +10,7 @@ import (
 
 // This file holds what reflection cannot see, and the hooks of rewritten code can tell.
 
-// ChannelContents returns the values in a channel of a run. It is nil in a binary with no hooks.
+// ChannelContents returns the values in a channel of a run, or the variables of a closure. It is nil in a binary with no hooks.
 var ChannelContents func(run *sched.Run, channel unsafe.Pointer) []any
 
 func contentsOf(run *sched.Run, channel unsafe.Pointer) []any {

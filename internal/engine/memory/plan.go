@@ -60,7 +60,7 @@ func (ps plans) add(p *plan, t reflect.Type, offset uintptr) {
 			return
 		}
 		s.target = ps.of(t.Elem())
-	case reflect.UnsafePointer, reflect.Map, reflect.Interface, reflect.Chan:
+	case reflect.UnsafePointer, reflect.Map, reflect.Interface, reflect.Chan, reflect.Func:
 	default:
 		return
 	}

@@ -19,6 +19,8 @@ type Walker struct {
 	// been walked as a second type, as when a struct and its first field are both pointed to.
 	entered map[span]struct{}
 	pending []span
+	// covered, if set, is told of each object and slice.
+	covered func(span)
 }
 
 type visited struct {
@@ -57,7 +59,7 @@ func (w *Walker) Reach(root any, visit func(unsafe.Pointer) (descend bool)) {
 	w.visit, w.pending = nil, w.pending[:0]
 }
 
-// ReachIn is Reach for an object of a run, which knows what its channels hold.
+// ReachIn is Reach for an object of a run, which knows what its channels and some of its closures hold.
 func (w *Walker) ReachIn(run *sched.Run, root any, visit func(unsafe.Pointer) (descend bool)) {
 	w.run = run
 	w.Reach(root, visit)
@@ -78,7 +80,7 @@ func (w *Walker) value(v reflect.Value) {
 }
 
 func (w *Walker) walk(s span) {
-	if len(s.plan.slots) == 0 {
+	if w.cover(s); len(s.plan.slots) == 0 {
 		return
 	}
 	for i := range s.count {
@@ -101,7 +103,7 @@ func (w *Walker) slot(s *slot, at unsafe.Pointer) {
 		}
 	case reflect.Interface:
 		w.value(dynamic(variable(s.typ, at)))
-	case reflect.Chan:
+	case reflect.Chan, reflect.Func:
 		if ch := *(*unsafe.Pointer)(at); ch != nil && w.first(span{base: ch}) {
 			for _, item := range contentsOf(w.run, ch) {
 				w.value(reflect.ValueOf(item))
@@ -142,7 +144,7 @@ func (w *Walker) pointer(p unsafe.Pointer, target *plan) {
 }
 
 func (w *Walker) enter(s span) {
-	if len(s.plan.slots) > 0 && w.first(s) {
+	if w.cover(s); len(s.plan.slots) > 0 && w.first(s) {
 		w.pending = append(w.pending, s)
 	}
 }

@@ -30,7 +30,11 @@ type channel struct {
 
 var channels = newTable[channel]()
 
-func init() { memory.ChannelContents = buffered }
+func init() {
+	memory.ChannelContents = func(run *sched.Run, address unsafe.Pointer) []any {
+		return append(buffered(run, address), captured(run, address)...)
+	}
+}
 
 // buffered returns the values that are in a channel, or on their way into it.
 func buffered(run *sched.Run, address unsafe.Pointer) (values []any) {
@@ -190,7 +194,11 @@ func (s *selection) run(t *sched.Thread, label string, waits bool) {
 		say(t, "(not ready)")
 		return
 	}
-	s.taken.after.precede(t)
+	if s.taken.send && s.taken.closed {
+		*lateSends.of(t, unsafe.Pointer(t)) = lateSend{label, s.taken.on.address}
+	} else {
+		s.taken.after.precede(t)
+	}
 	if t.Tracing() {
 		s.taken.show(t, kind)
 	}

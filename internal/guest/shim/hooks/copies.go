@@ -3,93 +3,147 @@ package hooks
 import (
 	"reflect"
 	"slices"
-	"strings"
 	"sync"
 	"unsafe"
 
 	"github.com/chaos/chaos/internal/engine/sched"
-	"github.com/chaos/chaos/internal/guest/shim"
 )
 
-// What the scheduler knows of a lock is in a table, and not in the lock. These hooks
-// keep the two in step when the lock's memory is copied or written over.
+// What the scheduler knows of a lock or a WaitGroup is in a table, and not in its memory. These hooks
+// keep the two in step when that is copied or written over. They go by the real methods, so any layout will do.
 
-// lockedBit is the bit of a Mutex's first word that says that it is locked. An RWMutex begins with a Mutex.
-const lockedBit = 1
+type realLock interface{ sync.Mutex | sync.RWMutex }
 
-// readableLocks says that this Go lays its locks out so.
-var readableLocks = func() bool {
-	var m sync.Mutex
-	var rw sync.RWMutex
-	free := *firstWord(unsafe.Pointer(&m)) == 0 && *firstWord(unsafe.Pointer(&rw)) == 0
-	return free && m.TryLock() && rw.TryLock() && *firstWord(unsafe.Pointer(&m)) == lockedBit && *firstWord(unsafe.Pointer(&rw)) == lockedBit
-}()
-
-func firstWord(lock unsafe.Pointer) *int32 { return (*int32)(lock) }
+// countOf returns how many times a new value must be raised to equal *p. It is zero if that takes too many.
+func countOf[T comparable](p *T, raise func(*T)) int {
+	const most = 1 << 10
+	var zero T
+	if *p == zero {
+		return 0
+	}
+	for count, model := 1, new(T); count <= most; count++ {
+		if raise(model); *model == *p {
+			return count
+		}
+	}
+	return 0
+}
 
 // mutexAt returns the state of a Mutex or an RWMutex. One that the run has not met yet, or that
 // has been written over, is as its memory says: locked by init, say, or copied while it was held.
-func mutexAt(t *sched.Thread, address unsafe.Pointer) *lock {
-	l := locks.of(t, address)
-	if !l.known {
-		if l.known = true; readableLocks && *firstWord(address) == lockedBit {
-			l.writer, l.entered = t, true
-		}
+func mutexAt[L realLock](t *sched.Thread, mutex *L) *lock {
+	l := locks.of(t, addressOf(mutex))
+	if l.known {
+		return l
+	}
+	switch l.known = true; m := any(mutex).(type) {
+	case *sync.Mutex:
+		l.entered = countOf(m, func(m *sync.Mutex) { m.TryLock() }) > 0
+	case *sync.RWMutex:
+		l.entered = countOf(m, func(m *sync.RWMutex) { m.TryLock() }) > 0
+		l.readers = slices.Repeat([]*sched.Thread{t}, countOf(m, (*sync.RWMutex).RLock))
+	}
+	if l.entered {
+		l.writer = t
 	}
 	return l
 }
 
-// syncParts says where a type has locks, and whether it has anything else of package sync.
-type syncParts struct {
-	locks []uintptr
-	any   bool
+// groupAt is mutexAt for a WaitGroup.
+func groupAt(t *sched.Thread, wg *sync.WaitGroup) *group {
+	g := groups.of(t, addressOf(wg))
+	if !g.known {
+		g.known, g.count = true, countOf(wg, func(wg *sync.WaitGroup) { wg.Add(1) })
+	}
+	return g
+}
+
+// syncPart is a field or an element whose type is of package sync.
+type syncPart struct {
+	typ    reflect.Type
+	offset uintptr
 }
 
 var syncPartsByType sync.Map
 
-func syncPartsOf(t reflect.Type) *syncParts {
-	if known, ok := syncPartsByType.Load(t); ok {
-		return known.(*syncParts)
+func syncPartsIn[T any]() []syncPart {
+	if t := reflect.TypeFor[T](); t.Kind() == reflect.Struct || t.Kind() == reflect.Array {
+		return syncPartsOf(t)
 	}
-	parts := new(syncParts)
-	parts.add(t, 0)
+	return nil
+}
+
+func syncPartsOf(t reflect.Type) (parts []syncPart) {
+	if known, ok := syncPartsByType.Load(t); ok {
+		return known.([]syncPart)
+	}
+	include := func(inner reflect.Type, offset uintptr) {
+		for _, part := range syncPartsOf(inner) {
+			parts = append(parts, syncPart{part.typ, offset + part.offset})
+		}
+	}
+	switch {
+	case t.PkgPath() == "sync":
+		parts = []syncPart{{t, 0}}
+	case t.Kind() == reflect.Struct:
+		for field := range t.Fields() {
+			include(field.Type, field.Offset)
+		}
+	case t.Kind() == reflect.Array && syncPartsOf(t.Elem()) != nil:
+		for i := range t.Len() {
+			include(t.Elem(), uintptr(i)*t.Elem().Size())
+		}
+	}
 	syncPartsByType.Store(t, parts)
 	return parts
 }
 
-func (p *syncParts) add(t reflect.Type, offset uintptr) {
-	switch {
-	case t == reflect.TypeFor[sync.Mutex]() || t == reflect.TypeFor[sync.RWMutex]():
-		p.locks, p.any = append(p.locks, offset), true
-	case t.PkgPath() == "sync":
-		p.any = true
-	case t.Kind() == reflect.Struct:
-		for field := range t.Fields() {
-			p.add(field.Type, offset+field.Offset)
-		}
-	case t.Kind() == reflect.Array && syncPartsOf(t.Elem()).any:
-		for i := range t.Len() {
-			p.add(t.Elem(), offset+uintptr(i)*t.Elem().Size())
-		}
+// ReadLocks is Read for a value that may hold locks or WaitGroups.
+func ReadLocks[T any](label string, p *T) *T {
+	if Read(label, p); p == nil {
+		return nil
 	}
+	return &toCopy(unsafe.Slice(p, 1))[0]
 }
 
-// ReadLocks is Read for a value that holds locks. It returns a copy in which those that are held are locked.
-func ReadLocks[T any](label string, p *T) *T {
+// toCopy returns values that are about to be copied. If some hold a lock or a WaitGroup
+// that the run has used, it returns duplicates whose memory says how those stand.
+func toCopy[S ~[]E, E any](values S) S {
 	t := sched.Current()
-	if Read(label, p); t == nil || !readableLocks {
-		return p
+	if t == nil {
+		return values
 	}
-	duplicate := *p
-	for _, offset := range syncPartsOf(reflect.TypeFor[T]()).locks {
-		if l := locks.find(t, unsafe.Add(unsafe.Pointer(p), offset)); l != nil && l.known {
-			word := firstWord(unsafe.Add(unsafe.Pointer(&duplicate), offset))
-			if *word = 0; !l.Open() {
-				*word = lockedBit
+	parts, duplicates := syncPartsIn[E](), values
+	for i := 0; parts != nil && i < len(values); i++ {
+		for _, part := range parts {
+			original := unsafe.Add(unsafe.Pointer(&values[i]), part.offset)
+			l, g := locks.find(t, original), groups.find(t, original)
+			if (l == nil || !l.known) && (g == nil || !g.known) {
+				continue
+			}
+			if &duplicates[0] == &values[0] {
+				duplicates = append(make(S, 0, cap(values)), values...)
+			}
+			copied := reflect.NewAt(part.typ, unsafe.Add(unsafe.Pointer(&duplicates[i]), part.offset))
+			if copied.Elem().SetZero(); g != nil {
+				copied.Interface().(*sync.WaitGroup).Add(max(g.count, 0))
+			} else {
+				l.imprint(copied.Interface())
 			}
 		}
 	}
-	return &duplicate
+	return duplicates
+}
+
+// imprint gives a new Mutex or RWMutex the lock's holds.
+func (l *lock) imprint(mutex any) {
+	if !l.Open() {
+		mutex.(sync.Locker).Lock()
+		return
+	}
+	for range l.readers {
+		mutex.(*sync.RWMutex).RLock()
+	}
 }
 
 // Replace is Store for a value that may hold a type of package sync.
@@ -106,87 +160,12 @@ func Overwrite[T any](label string, p *T) *T {
 
 // forget makes the locks, WaitGroups and Pools in some adjacent values as new.
 func forget[T any](first *T, count int) {
-	t, typ := inRun(), reflect.TypeFor[T]()
-	if t == nil || typ.Kind() != reflect.Struct && typ.Kind() != reflect.Array || !syncPartsOf(typ).any {
+	t := inRun()
+	if t == nil || syncPartsIn[T]() == nil {
 		return
 	}
-	start, size := unsafe.Pointer(first), uintptr(count)*typ.Size()
+	start, size := unsafe.Pointer(first), uintptr(count)*unsafe.Sizeof(*first)
 	locks.each(t, start, size, func(l *lock) { l.writer, l.entered, l.readers, l.known = nil, false, nil, false })
-	groups.each(t, start, size, func(g *group) { g.count = 0 })
+	groups.each(t, start, size, func(g *group) { g.count, g.known = 0, false })
 	pools.each(t, start, size, func(items *[]message) { *items = nil })
-}
-
-type methodOf struct {
-	typ  reflect.Type
-	name string
-}
-
-// copiedPaths holds the copiedPath of each method.
-var copiedPaths sync.Map
-
-// Copied marks an interface whose method is about to be called. If that has a value receiver
-// and a pointer leads to it, the call reads all of that value.
-func Copied[I any](label, method string, receiver I) I {
-	v := reflect.ValueOf(receiver)
-	if sched.Current() == nil || !v.IsValid() {
-		return receiver
-	}
-	key := methodOf{v.Type(), method}
-	stored, known := copiedPaths.Load(key)
-	if !known {
-		stored = copiedPath(v.Type(), method)
-		copiedPaths.Store(key, stored)
-	}
-	path := stored.([]int)
-	if path == nil {
-		return receiver
-	}
-	for _, field := range path {
-		if v = reflect.Indirect(v); !v.IsValid() {
-			return receiver
-		}
-		v = v.Field(field)
-	}
-	if v = reflect.Indirect(v); v.CanAddr() {
-		access(label, sched.Read, v.Addr().UnsafePointer(), v.Type().Size())
-	}
-	return receiver
-}
-
-// copiedPath returns the embedded fields that lead to the receiver of a method, or nil unless that is a value.
-func copiedPath(t reflect.Type, method string) []int {
-	type embedded struct {
-		reflect.Type
-		path []int
-	}
-	// The shallowest method is the one that is called. A struct can embed a pointer to itself.
-	seen := map[reflect.Type]bool{}
-	for queue := []embedded{{t, []int{}}}; len(queue) > 0; queue = queue[1:] {
-		e := queue[0]
-		if e.Kind() == reflect.Pointer {
-			e.Type = e.Elem()
-		}
-		_, onValue := e.MethodByName(method)
-		_, onPointer := reflect.PointerTo(e.Type).MethodByName(method)
-		foreign := e.Kind() == reflect.Interface && e.NumMethod() > 0 || !shim.Instrumented(e.PkgPath()) && (onValue || onPointer)
-		switch {
-		case shim.Declares(e.PkgPath(), typeName(e.Type), shim.ByValue+method):
-			return e.path
-		case shim.Declares(e.PkgPath(), typeName(e.Type), method) || foreign:
-			return nil
-		case e.Kind() == reflect.Struct && !seen[e.Type]:
-			seen[e.Type] = true
-			for field := range e.Fields() {
-				if field.Anonymous {
-					queue = append(queue, embedded{field.Type, slices.Concat(e.path, field.Index)})
-				}
-			}
-		}
-	}
-	return nil
-}
-
-func typeName(t reflect.Type) string {
-	name, _, _ := strings.Cut(t.Name(), "[")
-	return name
 }

@@ -35,8 +35,11 @@ func Bound[F any](label, name string, method F) F {
 		return method
 	}
 	receiver := *receivers.In(t.Run)
-	if name == "Write" || name == "WriteString" || name == "Read" {
+	if (name == "Write" || name == "WriteString" || name == "Read") && isUnlockedStream(receiver) {
 		Feed(label, receiver)
+		if transfer, ok := any(method).(func([]byte) (int, error)); ok {
+			return any(transferring(label, name, transfer)).(F)
+		}
 	}
 	switch hook := hookFor(label, name, receiver).(type) {
 	case untypedMethod:

@@ -9,10 +9,15 @@ import (
 	"github.com/chaos/chaos/internal/engine/sched"
 )
 
-// will is what must be called once an object is unreachable.
+// will is what must be done once an object is unreachable.
 type will struct {
 	finalizer func()
 	cleanups  []*func()
+	// weak says that there are weak pointers to clear.
+	weak bool
+	// filed is the scheduler's record of an object with weak pointers, and double the copy of it that a rehearsal uses.
+	filed  *sched.Finalizable
+	double unsafe.Pointer
 }
 
 var (
@@ -25,7 +30,7 @@ var (
 func (w *will) file(t *sched.Thread, object reflect.Value) {
 	execute := func() {
 		finalizer, pending := w.finalizer, w.cleanups
-		if *w = (will{}); finalizer != nil {
+		if *w = (will{filed: w.filed}); finalizer != nil {
 			finalizer()
 		}
 		for _, cleanup := range pending {
@@ -34,11 +39,13 @@ func (w *will) file(t *sched.Thread, object reflect.Value) {
 			}
 		}
 	}
-	if w.finalizer == nil && len(w.cleanups) == 0 {
+	if w.finalizer == nil && len(w.cleanups) == 0 && !w.weak {
 		execute = nil
 	}
 	Learn(object.Interface())
-	t.SetFinalizer(object.UnsafePointer(), object.Type().Elem().Size(), execute)
+	if filed := t.SetFinalizer(object.UnsafePointer(), object.Type().Elem().Size(), execute); w.weak {
+		w.filed, filed.Weak = filed, true
+	}
 }
 
 // SetFinalizer is runtime.SetFinalizer.
@@ -96,6 +103,32 @@ func (c Cleanup) Stop() {
 		return
 	}
 	(*runtime.Cleanup)(unsafe.Pointer(&c)).Stop()
+}
+
+// GC is runtime.GC. A caller counts on it to collect all that is unreachable, which only the future shows.
+func GC() {
+	if t := sched.Current(); t != nil && len(t.Run.Finalizables) > 0 {
+		Refuse("runtime.GC with finalizers or weak pointers in use")
+	}
+	runtime.GC()
+}
+
+// closures holds what each function value keeps alive, which reflection cannot see.
+var closures = newTable[[]any]()
+
+// Captures marks a closure or a method value, and its variables, in a package that depends on the collector.
+func Captures[F any](function F, variables ...any) F {
+	if t := inRun(); t != nil {
+		*closures.of(t, wordOf(function)) = variables
+	}
+	return function
+}
+
+func captured(run *sched.Run, function unsafe.Pointer) []any {
+	if variables := (*closures.local.In(run))[function]; variables != nil {
+		return *variables
+	}
+	return nil
 }
 
 // KeepAlive is runtime.KeepAlive.

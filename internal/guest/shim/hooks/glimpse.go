@@ -63,3 +63,10 @@ func GlimpseRead[T any](s Stretch, label string, p *T) {
 func GlimpseReadMap[M ~map[K]V, K comparable, V any](s Stretch, label string, m M) {
 	s.read(label, wordOf(m), 1)
 }
+
+// GlimpseReadSlice is GlimpseRead for the elements of a slice.
+func GlimpseReadSlice[S ~[]E, E any](s Stretch, label string, elements S) {
+	if len(elements) > 0 {
+		s.read(label, unsafe.Pointer(&elements[0]), uintptr(len(elements))*unsafe.Sizeof(elements[0]))
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"unsafe"
 
 	"github.com/chaos/chaos/internal/engine/memory"
 	"github.com/chaos/chaos/internal/engine/sched"
@@ -64,7 +65,10 @@ func Global[T any](name string, variable *T) *T {
 // preserve has all that a pointer reaches restored when the schedule ends.
 func preserve(pointer any) {
 	if t := inRun(); t != nil {
-		occupy(t).Save(pointer)
+		if occupy(t).Save(pointer) {
+			roots := sched.Roots.In(t.Run)
+			*roots = append(*roots, pointer)
+		}
 	}
 }
 
@@ -82,6 +86,14 @@ func Closure[F any](function F, captured ...any) F {
 		snapshot.Reveal(wordOf(function), slices.Clone(captured)...)
 	}
 	return function
+}
+
+// Disguise marks a pointer to a whole object that is about to be cast to another type.
+func Disguise[T any](pointer *T) *T {
+	if initialising() && unsafe.Sizeof(*pointer) > 0 {
+		snapshot.Disguise(pointer)
+	}
+	return pointer
 }
 
 // Erase marks a pointer that is about to become an unsafe.Pointer.

@@ -77,6 +77,10 @@ func addressOf[T any](receiver *T) unsafe.Pointer {
 	return unsafe.Pointer(&*receiver) //nolint:staticcheck // &* is the nil check
 }
 
+// relyOn marks the step that the thread is at as an atomic read of its primitive,
+// which races with an assignment to that.
+func relyOn(t *sched.Thread) { t.Atomic(1) }
+
 // wordOf returns the one pointer that a map, a channel or a function is.
 func wordOf[T any](value T) unsafe.Pointer { return *(*unsafe.Pointer)(unsafe.Pointer(&value)) }
 

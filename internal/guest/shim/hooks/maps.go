@@ -136,6 +136,13 @@ func MapsCopy[To ~map[K]V, From ~map[K]V, K comparable, V any](label string, to 
 	}
 }
 
+// MapsInsert is maps.Insert.
+func MapsInsert[M ~map[K]V, K comparable, V any](label string, m M, entries iter.Seq2[K, V]) {
+	for key, value := range entries {
+		WriteMap(label, m)[Key(key)] = value
+	}
+}
+
 // MapsAll is maps.All.
 func MapsAll[M ~map[K]V, K comparable, V any](m M) iter.Seq2[K, V] {
 	return func(yield func(K, V) bool) {

@@ -74,14 +74,14 @@ func (l *lock) enter(t *sched.Thread, m mode) {
 	l.read.precede(t)
 }
 
-// acquire takes the lock at address, and reports false if the caller is in no
+// acquire takes the lock, and reports false if the caller is in no
 // run. An observer takes nothing: no thread runs while it does.
-func acquire(label string, address unsafe.Pointer, m mode) bool {
+func acquire[L realLock](label string, mutex *L, m mode) bool {
 	t, observing := reach(label)
 	if t == nil {
 		return false
 	}
-	l := mutexAt(t, address)
+	address, l := addressOf(mutex), mutexAt(t, mutex)
 	if observing {
 		if !l.admits(m) {
 			sched.Obstruct()
@@ -89,7 +89,7 @@ func acquire(label string, address unsafe.Pointer, m mode) bool {
 		return true
 	}
 	t.Await(label, sched.Lock, address, l)
-	if m == exclusive {
+	if relyOn(t); m == exclusive {
 		// From here on, new readers wait.
 		if l.claim(t); len(l.readers) > 0 {
 			say(t, "(waits for readers)")
@@ -101,12 +101,12 @@ func acquire(label string, address unsafe.Pointer, m mode) bool {
 }
 
 // attempt is acquire without the wait.
-func attempt(label string, address unsafe.Pointer, m mode, native func() bool) bool {
+func attempt[L realLock](label string, mutex *L, m mode, native func() bool) bool {
 	t, observing := reach(label)
 	if t == nil {
 		return native()
 	}
-	l := mutexAt(t, address)
+	address, l := addressOf(mutex), mutexAt(t, mutex)
 	if observing {
 		return l.admits(m)
 	}
@@ -128,13 +128,13 @@ func attempt(label string, address unsafe.Pointer, m mode, native func() bool) b
 }
 
 // release undoes acquire, and reports the same.
-func release(label string, address unsafe.Pointer, m mode, misuse string) bool {
+func release[L realLock](label string, mutex *L, m mode, misuse string) bool {
 	t, observing := reach(label)
 	if t == nil || observing {
 		return observing
 	}
-	t.Step(label, sched.Unlock, address)
-	switch l := mutexAt(t, address); {
+	t.Step(label, sched.Unlock, addressOf(mutex))
+	switch l := mutexAt(t, mutex); {
 	case m == exclusive && l.entered:
 		l.writer, l.entered = nil, false
 		t.ChangedBits(writerBit|enteredBit, 0)
@@ -162,17 +162,17 @@ func OnMutex(label string, m *sync.Mutex) Mutex { return Mutex{label, m} }
 
 // Lock stands for the method.
 func (m Mutex) Lock() {
-	if !acquire(m.label, addressOf(m.m), exclusive) {
+	if !acquire(m.label, m.m, exclusive) {
 		m.m.Lock()
 	}
 }
 
 // TryLock stands for the method.
-func (m Mutex) TryLock() bool { return attempt(m.label, addressOf(m.m), exclusive, m.m.TryLock) }
+func (m Mutex) TryLock() bool { return attempt(m.label, m.m, exclusive, m.m.TryLock) }
 
 // Unlock stands for the method.
 func (m Mutex) Unlock() {
-	if !release(m.label, addressOf(m.m), exclusive, "sync: unlock of unlocked mutex") {
+	if !release(m.label, m.m, exclusive, "sync: unlock of unlocked mutex") {
 		m.m.Unlock()
 	}
 }
@@ -188,34 +188,34 @@ func OnRWMutex(label string, m *sync.RWMutex) RWMutex { return RWMutex{label, m}
 
 // Lock stands for the method.
 func (m RWMutex) Lock() {
-	if !acquire(m.label, addressOf(m.m), exclusive) {
+	if !acquire(m.label, m.m, exclusive) {
 		m.m.Lock()
 	}
 }
 
 // RLock stands for the method.
 func (m RWMutex) RLock() {
-	if !acquire(m.label, addressOf(m.m), shared) {
+	if !acquire(m.label, m.m, shared) {
 		m.m.RLock()
 	}
 }
 
 // TryLock stands for the method.
-func (m RWMutex) TryLock() bool { return attempt(m.label, addressOf(m.m), exclusive, m.m.TryLock) }
+func (m RWMutex) TryLock() bool { return attempt(m.label, m.m, exclusive, m.m.TryLock) }
 
 // TryRLock stands for the method.
-func (m RWMutex) TryRLock() bool { return attempt(m.label, addressOf(m.m), shared, m.m.TryRLock) }
+func (m RWMutex) TryRLock() bool { return attempt(m.label, m.m, shared, m.m.TryRLock) }
 
 // Unlock stands for the method.
 func (m RWMutex) Unlock() {
-	if !release(m.label, addressOf(m.m), exclusive, "sync: Unlock of unlocked RWMutex") {
+	if !release(m.label, m.m, exclusive, "sync: Unlock of unlocked RWMutex") {
 		m.m.Unlock()
 	}
 }
 
 // RUnlock stands for the method.
 func (m RWMutex) RUnlock() {
-	if !release(m.label, addressOf(m.m), shared, "sync: RUnlock of unlocked RWMutex") {
+	if !release(m.label, m.m, shared, "sync: RUnlock of unlocked RWMutex") {
 		m.m.RUnlock()
 	}
 }

@@ -41,6 +41,7 @@ func (o Once) Do(f func()) {
 		return
 	}
 	t.Await(o.label, sched.Other, address, l)
+	relyOn(t)
 	if l.written.precede(t); o.done().Load() {
 		say(t, "Do (done already)")
 		return

@@ -95,6 +95,15 @@ func ReadSlice[S ~[]E, E any](label string, s S) S {
 	return s
 }
 
+// ReadFirst marks a read of the first count elements.
+func ReadFirst[S ~[]E, E any](label string, count int, s S) S {
+	accessAll(label, sched.Read, s[:min(len(s), count)])
+	return s
+}
+
+// Scanned marks a slice that the standard library is about to read some of.
+func Scanned[S ~[]E, E any](label string, s S) S { return ReadFirst(label, 1, s) }
+
 // Filled marks a buffer that the standard library is about to write some of.
 func Filled[S ~[]E, E any](label string, s S) S {
 	accessAll(label, sched.Write, s[:min(len(s), 1)])
@@ -104,7 +113,7 @@ func Filled[S ~[]E, E any](label string, s S) S {
 // Growing marks the reads of an append of count elements, which copies a slice that has no room for them.
 func Growing[S ~[]E, E any](label string, count int, s S) S {
 	if len(s)+count > cap(s) {
-		accessAll(label, sched.Read, s)
+		return toCopy(ReadSlice(label, s))
 	}
 	return s
 }
@@ -117,7 +126,7 @@ func Appended[S ~[]E, E any](label string, count int, s S) S {
 
 // Append is append(s, more...).
 func Append[S ~[]E, E any](label string, s S, more []E) S {
-	return Appended(label, len(more), append(Growing(label, len(more), s), ReadSlice(label, more)...))
+	return Appended(label, len(more), append(Growing(label, len(more), s), toCopy(ReadSlice(label, more))...))
 }
 
 // AppendString is append(s, more...).
@@ -130,6 +139,7 @@ func Copy[E any](label string, to, from []E) int {
 	count := min(len(to), len(from))
 	accessAll(label, sched.Read, from[:count])
 	accessAll(label, sched.Write, to[:count])
+	from = toCopy(from[:count])
 	forget(unsafe.SliceData(to), count)
 	return copy(to, from)
 }
@@ -165,6 +175,6 @@ func (c *SliceCursor[E]) Next() bool {
 	if c.Key++; c.Key >= len(c.slice) {
 		return false
 	}
-	c.Value = *Read(c.label, &c.slice[c.Key])
+	c.Value = *ReadLocks(c.label, &c.slice[c.Key])
 	return true
 }

@@ -134,8 +134,29 @@ func Close[T any](label string, ch chan<- T) {
 		close(again) // panics with the runtime's own error
 	}
 	t.Global = t.Global || c.awaited()
-	t.Changed(true)
+	if t.Changed(true); !observing {
+		t.Atomic(1)
+	}
 	c.close(mark(t))
+}
+
+// lateSend is a send that found its channel closed.
+type lateSend struct {
+	label   string
+	channel unsafe.Pointer
+}
+
+// lateSends holds each thread's, until it recovers.
+var lateSends = newTable[lateSend]()
+
+// checkLateSend is called when a thread recovers. As under -race, a send races with a close that
+// does not happen before it. Where nothing recovers, the panic tells that better.
+func checkLateSend(t *sched.Thread) {
+	if late := lateSends.find(t, unsafe.Pointer(t)); late != nil {
+		send := *late
+		*late = lateSend{}
+		access(send.label, sched.Read, send.channel, 1)
+	}
 }
 
 // Len is len.

@@ -60,13 +60,26 @@ func SlicesAll[S ~[]E, E any](label string, s S) iter.Seq2[int, E] {
 	}
 }
 
+// SlicesBackward is slices.Backward.
+func SlicesBackward[S ~[]E, E any](label string, s S) iter.Seq2[int, E] {
+	return func(yield func(int, E) bool) {
+		for i := len(s) - 1; i >= 0; i-- {
+			if !yield(i, *Read(label, &s[i])) {
+				return
+			}
+		}
+	}
+}
+
 // SlicesValues is slices.Values.
 func SlicesValues[S ~[]E, E any](label string, s S) iter.Seq[E] {
 	return func(yield func(E) bool) { SlicesAll(label, s)(func(_ int, e E) bool { return yield(e) }) }
 }
 
 // SlicesClone is slices.Clone.
-func SlicesClone[S ~[]E, E any](label string, s S) S { return slices.Clone(ReadSlice(label, s)) }
+func SlicesClone[S ~[]E, E any](label string, s S) S {
+	return slices.Clone(toCopy(ReadSlice(label, s)))
+}
 
 // SlicesInsert is slices.Insert.
 func SlicesInsert[S ~[]E, E any](label string, s S, at int, more ...E) S {
@@ -78,6 +91,28 @@ func SlicesInsert[S ~[]E, E any](label string, s S, at int, more ...E) S {
 		accessAll(label, sched.Write, s[at:size])
 	}
 	return slices.Insert(s, at, more...)
+}
+
+// SlicesReplace is slices.Replace.
+func SlicesReplace[S ~[]E, E any](label string, s S, from, to int, more ...E) S {
+	switch size := len(s) - (to - from) + len(more); {
+	case from < 0 || from > to || to > len(s):
+	case size > cap(s):
+		ReadSlice(label, s[:from])
+	case size == len(s):
+		accessAll(label, sched.Write, s[from:to])
+	default:
+		accessAll(label, sched.Write, s[from:max(size, len(s))])
+	}
+	return slices.Replace(s, from, to, more...)
+}
+
+// SlicesAppendSeq is slices.AppendSeq.
+func SlicesAppendSeq[S ~[]E, E any](label string, s S, more iter.Seq[E]) S {
+	for e := range more {
+		s = Appended(label, 1, append(Growing(label, 1, s), e))
+	}
+	return s
 }
 
 // SlicesDelete is slices.Delete.
@@ -101,6 +136,18 @@ func SlicesDeleteFunc[S ~[]E, E any](label string, s S, doomed func(E) bool) S {
 	}
 	ClearSlice(label, s[kept:])
 	return s[:kept]
+}
+
+// SlicesCompactFunc is slices.CompactFunc.
+func SlicesCompactFunc[S ~[]E, E any](label string, s S, equal func(E, E) bool) S {
+	compacted := slices.CompactFunc(ReadSlice(label, s), equal)
+	accessAll(label, sched.Write, s[len(compacted):])
+	return compacted
+}
+
+// SlicesCompact is slices.Compact.
+func SlicesCompact[S ~[]E, E comparable](label string, s S) S {
+	return SlicesCompactFunc(label, s, func(a, b E) bool { return a == b })
 }
 
 // SlicesReverse is slices.Reverse.

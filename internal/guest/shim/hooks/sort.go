@@ -69,6 +69,9 @@ func SlicesSort[S ~[]E, E cmp.Ordered](label string, s S) { SlicesSortFunc(label
 // SortInts is sort.Ints.
 func SortInts(label string, s []int) { SlicesSort(label, s) }
 
+// SortFloat64s is sort.Float64s.
+func SortFloat64s(label string, s []float64) { SlicesSort(label, s) }
+
 // SortStrings is sort.Strings.
 func SortStrings(label string, s []string) { SlicesSort(label, s) }
 

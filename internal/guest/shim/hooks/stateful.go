@@ -24,14 +24,26 @@ func Draw[T any](label string, generator *T) *T {
 
 // Feed marks the use of a reader or a writer, if it is one of those.
 func Feed[S any](label string, stream S) S {
-	if sched.Current() == nil {
-		return stream
-	}
-	switch any(stream).(type) {
-	case hash.Hash, *bytes.Buffer, *strings.Builder, *bufio.Writer, *bufio.Reader, *bytes.Reader, *strings.Reader:
+	if sched.Current() != nil && isUnlockedStream(stream) {
 		modifyStandard(label, reflect.ValueOf(stream))
 	}
 	return stream
+}
+
+func isUnlockedStream(stream any) bool {
+	switch stream.(type) {
+	case hash.Hash, *bytes.Buffer, *strings.Builder, *bufio.Writer, *bufio.Reader, *bytes.Reader, *strings.Reader:
+		return true
+	}
+	return false
+}
+
+// transferring hooks the Read or the Write of such a stream.
+func transferring(label, name string, transfer func([]byte) (int, error)) func([]byte) (int, error) {
+	if name == "Read" {
+		return func(b []byte) (int, error) { return transfer(Filled(label, b)) }
+	}
+	return func(b []byte) (int, error) { return transfer(ReadSlice(label, b)) }
 }
 
 // modifyStandard marks a write of what v points to, if the standard library declares its type.

@@ -35,6 +35,7 @@ func (m Map) step(method string) *sched.Thread {
 	t := atom.Step(m.label, sched.Other, addressOf(m.m))
 	if t != nil {
 		say(t, method)
+		relyOn(t)
 	}
 	return t
 }

@@ -80,6 +80,9 @@ type Exit struct{ pending any }
 // Recovered takes what recover returned, and returns what the program may see.
 func (e *Exit) Recovered(recovered any) any {
 	if !sched.Owns(recovered) {
+		if t := sched.Current(); t != nil && recovered != nil {
+			checkLateSend(t)
+		}
 		return recovered
 	}
 	if t := sched.Current(); t == nil || t.Run.Stopped() {

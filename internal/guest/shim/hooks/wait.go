@@ -91,6 +91,8 @@ type group struct {
 	emptied int
 	// awaited says that some thread waits for it to do so.
 	awaited bool
+	// known is as for a lock.
+	known bool
 }
 
 var groups = newTable[group]()
@@ -112,7 +114,7 @@ func (w WaitGroup) Add(delta int) {
 		return
 	}
 	t.Step(w.label, sched.Add, addressOf(w.wg))
-	g := groups.of(t, unsafe.Pointer(w.wg))
+	g := groupAt(t, w.wg)
 	before := g.count
 	g.count += delta
 	t.ChangedBits(uint64(before), uint64(g.count))
@@ -167,7 +169,7 @@ func (w WaitGroup) Wait() {
 		return
 	}
 	address := addressOf(w.wg)
-	g := groups.of(t, address)
+	g := groupAt(t, w.wg)
 	if observing {
 		if g.count > 0 {
 			sched.Obstruct()

@@ -23,6 +23,15 @@ func Reveal(address unsafe.Pointer, pointers ...any) {
 	hidden.Store(address, all)
 }
 
+// disguised holds the true types of objects whose pointers have been cast to another, as a sentinel's is.
+var disguised sync.Map
+
+// Disguise says that what pointer leads to must be saved as its own type, however it is reached.
+func Disguise(pointer any) {
+	v := reflect.ValueOf(pointer)
+	disguised.Store(v.UnsafePointer(), v.Type().Elem())
+}
+
 // Snapshot is saved memory. The zero value holds none.
 type Snapshot struct {
 	seen map[block]bool
@@ -36,10 +45,11 @@ type block struct {
 	count   int
 }
 
-// Save adds all that pointer reaches, but for what was saved before.
-func (s *Snapshot) Save(pointer any) {
-	v := reflect.ValueOf(pointer)
+// Save adds all that pointer reaches, but for what was saved before. It reports whether any of that was new.
+func (s *Snapshot) Save(pointer any) bool {
+	v, before := reflect.ValueOf(pointer), len(s.seen)
 	s.visit(block{v.UnsafePointer(), v.Type().Elem(), 1}, true)
+	return len(s.seen) > before
 }
 
 // Restore puts everything back. It writes only what has changed, so that other
@@ -63,6 +73,9 @@ func (s *Snapshot) first(b block) bool {
 }
 
 func (s *Snapshot) visit(b block, root bool) {
+	if truth, ok := disguised.Load(b.address); ok {
+		b.typ, b.count = truth.(reflect.Type), 1
+	}
 	shape := shapeOf(b.typ)
 	if shape.foreign && !root || !s.first(b) {
 		return

@@ -154,7 +154,9 @@ func (r *rewriter) value(e ast.Expr) string {
 	if v, ok := r.objectOf(e).(*types.Var); ok && fullName(v) == "crypto/rand.Reader" {
 		return r.hook("RandomReader", r.source(e))
 	}
-	if _, hoisted := r.hoisted[e]; hoisted || !r.shared(e) {
+	// The state of a lock is not in its memory, so its copy needs a hook even if no other thread can reach it.
+	stateful := known(r.typeOf(e)) && r.Info.Types[e].Addressable() && contains(r.typeOf(e), keepsCount)
+	if _, hoisted := r.hoisted[e]; hoisted || !r.shared(e) && !stateful {
 		return r.place(e)
 	}
 	if text, ok := r.hasher(e); ok {
@@ -169,15 +171,16 @@ func (r *rewriter) value(e ast.Expr) string {
 
 // readHook names the hook that reads a value of type t.
 func readHook(t types.Type) string {
-	if contains(t, isLock) {
+	if contains(t, keepsCount) || contains(t, isTypeParameter) {
 		return "ReadLocks"
 	}
 	return "Read"
 }
 
-func isLock(t types.Type) bool {
+// keepsCount reports whether t is a lock or a WaitGroup, whose copy starts from the original's state.
+func keepsCount(t types.Type) bool {
 	path, name := nameOf(t)
-	return path == "sync" && strings.HasSuffix(name, "Mutex")
+	return path == "sync" && (strings.HasSuffix(name, "Mutex") || name == "WaitGroup")
 }
 
 // loadedLate reports whether a late operand of this type surely is loaded late.

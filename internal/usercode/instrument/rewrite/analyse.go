@@ -17,7 +17,9 @@ type unit struct {
 	captures map[*ast.FuncLit][]*types.Var
 	links    map[string]*link
 	// pins says that the package links to runtime.procPin.
-	pins     bool
+	pins bool
+	// collects says that it uses a weak pointer, a finalizer or a cleanup.
+	collects bool
 	bodiless map[*types.Package]map[string]bool
 	labels   map[site]string
 	labelled map[string]int
@@ -53,6 +55,8 @@ func analyse(p Package) *unit {
 			case *ast.Ident:
 				if v, ok := p.Info.Uses[n].(*types.Var); ok && !v.IsField() {
 					u.noteUse(v, n, stack)
+				} else if f, ok := p.Info.Uses[n].(*types.Func); ok && collecting[fullName(f)] {
+					u.collects = true
 				}
 			}
 			return true

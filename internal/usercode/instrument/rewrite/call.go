@@ -83,6 +83,8 @@ func (r *rewriter) argument(call *ast.CallExpr, callee *types.Func, position int
 	case !known(r.typeOf(e)):
 	case position == 0 && r.postponed != call && is[*types.Pointer](r.typeOf(e)) && r.copiesFirstArgument(call.Fun):
 		return r.passing(e, r.labelledHook(readHook(pointee(r.typeOf(e))), "read", e))
+	case position == 0 && r.postponed != call && r.isInterfaceMethodExpression(call.Fun) && r.copiesReceiver(callee.Name()):
+		return r.copied(e, callee)
 	case position == 0 && firstArguments[name] != "":
 		return r.expand(firstArguments[name], "", e, r.value(e))
 	case position == 1 && secondArguments[name] != "":
@@ -104,21 +106,27 @@ func (r *rewriter) argument(call *ast.CallExpr, callee *types.Func, position int
 	return r.value(e)
 }
 
-// useByLibrary returns the hook for a map or a slice that the standard library reads or writes
-// on the caller's behalf, or "".
+// useByLibrary returns the hook for an argument that leads to memory which the standard
+// library reads or writes on the caller's behalf, or "".
 func (r *rewriter) useByLibrary(call *ast.CallExpr, callee *types.Func, position int) (hook, verb string) {
 	name, t, signature := fullName(callee), r.typeOf(call.Args[position]), callee.Signature()
-	// An interface's method is as likely to be the user's own, and a type with methods may format itself.
+	// An interface's method is as likely to be the user's own.
 	abstract := signature.Recv() != nil && types.IsInterface(signature.Recv().Type())
-	if abstract || isTypeParameter(t) || position >= signature.Params().Len() && !signature.Variadic() {
+	if abstract || !contains(t, isReference) || isError(t) || position >= signature.Params().Len() && !signature.Variadic() {
 		return "", ""
 	}
-	param := signature.Params().At(min(position, signature.Params().Len()-1))
-	switch shows := formatting.MatchString(name) && types.NewMethodSet(t).Len() == 0 && !r.formatsAddress(call); {
-	case shows && is[*types.Map](t):
+	switch param := signature.Params().At(min(position, signature.Params().Len()-1)); {
+	case formatting.MatchString(name) && !r.formatsAddress(call) && param.Name() != "b":
+		return "Printed", "read"
+	case encoding.MatchString(name):
+		return "Encoded", "read"
+	case isTypeParameter(t):
+	case scanning.MatchString(name) && is[*types.Map](t):
 		return "ReadMap", "read"
 	case !is[*types.Slice](t):
-	case shows, reading.MatchString(name) && param.Name() != "dst":
+	case scanning.MatchString(name):
+		return "Scanned", "read"
+	case reading.MatchString(name) && param.Name() != "dst":
 		return "ReadSlice", "read"
 	case filling.MatchString(name) && is[*types.Slice](param.Type()) && (param.Name() == "dst" || !reading.MatchString(name)):
 		return "Filled", "write"
@@ -161,13 +169,41 @@ func (r *rewriter) conversion(e *ast.CallExpr) string {
 	case !known(to) || !known(from):
 	case to == types.Typ[types.Uintptr] && isUnsafePointer(from) && r.locatesStack(operand):
 		return r.hook("StackAddress", r.source(e))
+	case is[*types.Pointer](to) && r.disguised(operand) != nil && (r.function == nil || r.function.initial):
+		whole := r.disguised(operand)
+		return r.replacing(e, operand, r.replacing(operand, whole, r.hook("Disguise", r.value(whole))))
 	case r.late(e):
+		if isBasic(to, types.IsString) && is[*types.Slice](from) {
+			r.glimpse("GlimpseReadSlice", operand, r.source(operand))
+		}
+	case is[*types.Array](to) && is[*types.Slice](from):
+		count := strconv.FormatInt(core(to).(*types.Array).Len(), 10)
+		return r.replacing(e, operand, r.passing(operand, func(s string) string { return r.hook("ReadFirst", r.label("read", e), count, s) }))
 	case isBasic(to, types.IsString) && is[*types.Slice](from):
 		return r.replacing(e, operand, r.passing(operand, r.labelledHook("ReadSlice", "read", e)))
 	case isUnsafePointer(to) && is[*types.Struct](pointee(from)) && types.Identical(from, types.NewPointer(pointee(from))):
 		return r.replacing(e, operand, r.hook("Erase", r.value(operand)))
 	}
 	return r.replacing(e, operand, r.value(operand))
+}
+
+// disguised returns p if e is unsafe.Pointer(p), and p is the address of a new object or of a whole variable.
+func (r *rewriter) disguised(e ast.Expr) ast.Expr {
+	conversion, ok := e.(*ast.CallExpr)
+	if !ok || !r.isConversion(conversion) || !isUnsafePointer(r.typeOf(e)) || !known(r.typeOf(conversion.Args[0])) {
+		return nil
+	}
+	switch p := conversion.Args[0].(type) {
+	case *ast.CallExpr:
+		if r.builtinOf(p) == "new" {
+			return p
+		}
+	case *ast.UnaryExpr:
+		if _, literal := p.X.(*ast.CompositeLit); p.Op == token.AND && (literal || r.objectOf(p.X) != nil) {
+			return p
+		}
+	}
+	return nil
 }
 
 // locatesStack reports whether e is unsafe.Pointer(&x) for a local variable that has no

@@ -106,6 +106,8 @@ func (r *rewriter) selector(e *ast.SelectorExpr) string {
 		return r.named(e, e.X.(*ast.Ident))
 	case selection == nil:
 		return r.replacing(e, e.X, r.place(e.X))
+	case selection.Kind() == types.MethodVal && r.called != e && is[*types.Pointer](r.typeOf(e.X)) && r.repeatable(e.X):
+		return r.capturing(r.method(e, selection), r.source(e.X))
 	case selection.Kind() == types.MethodVal:
 		return r.method(e, selection)
 	case selection.Kind() == types.MethodExpr:
@@ -192,18 +194,15 @@ func (r *rewriter) literal(e *ast.FuncLit) string {
 	inner.results = r.resultsOf(e.Type)
 	text := r.replacing(e, e.Body, r.body(e.Body, inner))
 	_, returned := r.within.(*ast.ReturnStmt)
-	if r.called == e || !returned && !inner.initial {
-		return text
-	}
-	// A package-level variable may come to hold this closure, and so its variables.
-	args := []string{text}
+	var variables []string
 	for _, v := range r.captures[e] {
-		if known(v.Type()) && (r.mutable(v) || !r.inert(v.Type())) {
-			args = append(args, "&"+v.Name())
+		if r.called != e && known(v.Type()) && (r.mutable(v) || !r.inert(v.Type())) {
+			variables = append(variables, "&"+v.Name())
 		}
 	}
-	if len(args) == 1 {
-		return text
+	if variables != nil && (returned || inner.initial) {
+		// A package-level variable may come to hold this closure, and so its variables.
+		text = r.hook("Closure", slices.Concat([]string{text}, variables)...)
 	}
-	return r.hook("Closure", args...)
+	return r.capturing(text, variables...)
 }

@@ -90,7 +90,7 @@ func (r *rewriter) registration() string {
 		if ok {
 			methods = append(methods, strconv.Quote(receiverName(method)+"."+f.Name.Name))
 		}
-		if ok && copiesStruct(method) {
+		if ok && takesValue(method) {
 			methods = append(methods, strconv.Quote(receiverName(method)+"."+shim.ByValue+f.Name.Name))
 		}
 	}
@@ -157,8 +157,10 @@ func (r *rewriter) body(body *ast.BlockStmt, f *function) string {
 	text := r.node(body)
 	for i, v := range f.results {
 		if r.sharedResult(v) {
-			// A return statement may lie where the result's name means something else.
-			text = opening(text, fmt.Sprintf("%s := &%s; _ = %[1]s", r.local("Result", i), v.Name()))
+			// A return statement may lie where the result's name means something else. The caller
+			// reads the result once every deferred call has run.
+			result := r.local("Result", i)
+			text = opening(text, fmt.Sprintf("%s := &%s; defer %s", result, v.Name(), r.hook("Read", r.label("read", closingOf(body)), result)))
 		}
 	}
 	if !f.recovers {
@@ -166,6 +168,8 @@ func (r *rewriter) body(body *ast.BlockStmt, f *function) string {
 	}
 	return opening(text, fmt.Sprintf("var %[1]sExit %[1]s.Exit; defer %[1]sExit.Resume()", r.prefix))
 }
+
+func closingOf(body *ast.BlockStmt) ast.Node { return &ast.EmptyStmt{Semicolon: body.Rbrace} }
 
 // opening puts a statement at the start of a block.
 func opening(block, statement string) string { return "{ " + statement + ";" + block[1:] }

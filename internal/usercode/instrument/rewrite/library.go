@@ -15,6 +15,7 @@ var functions = map[string]string{
 	"runtime.Gosched": "$h.At($l).Gosched", "runtime.Goexit": "$h.Goexit", "runtime.NumGoroutine": "$h.NumGoroutine",
 	"runtime.NumCPU": "$h.NumCPU", "runtime.GOMAXPROCS": "$h.GOMAXPROCS",
 	"runtime.LockOSThread": "$h.LockOSThread", "runtime.UnlockOSThread": "$h.UnlockOSThread",
+	"runtime.GC":           "$h.GC",
 	"runtime.SetFinalizer": "$h.SetFinalizer", "runtime.AddCleanup": "$h.AddCleanup", "runtime.KeepAlive": "$h.At($l).KeepAlive",
 
 	"time.Now": "$h.Now", "time.Since": "$h.Since", "time.Until": "$h.Until", "time.Sleep": "$h.At($l).Sleep",
@@ -26,7 +27,7 @@ var functions = map[string]string{
 	"context.WithTimeout": "$h.At($l).WithTimeout", "context.WithTimeoutCause": "$h.At($l).WithTimeoutCause",
 	"context.AfterFunc": "$h.At($l).AfterFunc", "context.Cause": "$h.Cause",
 
-	"iter.Pull": "$h.Pull", "iter.Pull2": "$h.Pull2",
+	"weak.Make": "$h.MakeWeak", "iter.Pull": "$h.Pull", "iter.Pull2": "$h.Pull2",
 	"maps.All": "$h.MapsAll", "maps.Keys": "$h.MapsKeys", "maps.Values": "$h.MapsValues", "maps.DeleteFunc": "$h.MapsDeleteFunc",
 
 	"hash/maphash.MakeSeed": "$h.MakeSeed", "hash/maphash.Bytes": "$h.HashBytes", "hash/maphash.String": "$h.HashString",
@@ -37,10 +38,10 @@ var functions = map[string]string{
 }
 
 // watched holds the functions whose calls are checked for races. Their hooks take a label first.
-var watched = words(`maps.Clone maps.Copy slices.All slices.BinarySearch slices.BinarySearchFunc slices.Clone
-	slices.Contains slices.ContainsFunc slices.Delete slices.DeleteFunc slices.Index slices.IndexFunc slices.Insert
-	slices.Reverse slices.Sort slices.SortFunc slices.SortStableFunc slices.Values
-	sort.Ints sort.SearchInts sort.SearchStrings sort.Slice sort.SliceStable sort.Strings`)
+var watched = words(`maps.Clone maps.Copy maps.Insert slices.All slices.AppendSeq slices.Backward slices.BinarySearch slices.BinarySearchFunc
+	slices.Clone slices.Compact slices.CompactFunc slices.Contains slices.ContainsFunc slices.Delete slices.DeleteFunc slices.Index
+	slices.IndexFunc slices.Insert slices.Replace slices.Reverse slices.Sort slices.SortFunc slices.SortStableFunc slices.Values
+	sort.Float64s sort.Ints sort.SearchInts sort.SearchStrings sort.Slice sort.SliceStable sort.Strings`)
 
 // watcherOf returns the name of the hook for a watched function: slices.Sort gives SlicesSort.
 func watcherOf(f *types.Func) string {
@@ -100,6 +101,13 @@ var unsynchronised = map[string]map[string]bool{
 	"strings.Builder":     words("Len Cap String"),
 }
 
+// These match the methods of types that have a lock of their own. Exclusive ones hold it while they call the program's code.
+var (
+	exclusive    = anyOf(`encoding/gob\.(En|De)coder\.\w+`)
+	synchronised = anyOf(`expvar\.(Map|Int|Float|String)\.\w+`, `net/http\.ServeMux\.\w+`, `log/slog\.LevelVar\.\w+`,
+		`log\.Logger\.(Set\w+|Writer|Prefix|Flags)`)
+)
+
 // generators lists the types whose every method writes a source of random numbers.
 var generators = words("math/rand.Rand math/rand/v2.Rand")
 
@@ -132,7 +140,6 @@ var mayBeFaked = anyOf(`net\.(Conn|Listener)\.(Close|Set\w*Deadline)`)
 var firstArguments = map[string]string{
 	failpoint + ".Inject": "$h.Marker($0)", failpoint + ".InjectCall": "$h.Marker($0)",
 	failpoint + ".Eval": "$h.Marker($0)", failpoint + ".Call": "$h.Marker($0)",
-	"weak.Make": "$h.Key($0)",
 }
 
 // secondArguments is firstArguments for the second.
@@ -169,12 +176,21 @@ var (
 		`(os|syscall)\.(Get\w+|LookupEnv|Environ|Expand\w*|Is\w+|Hostname|TempDir|User\w+Dir|NewSyscallError|Executable)`,
 		`os\.File\.(Name|Fd|Sync)`, `syscall\.\w+(From|To)\w+`, `net\.\w+\.(LocalAddr|RemoteAddr|Addr)`,
 	)
-	// formatting functions read the maps and slices that they are given, reading ones all of a slice, and filling ones write one.
-	formatting = anyOf(`fmt\.([SF]?[Pp]rint|Errorf|Append)(f|ln)?`, `log\.(Logger\.)?Print\w*`, `encoding/(json|xml)\.Marshal(Indent)?`,
-		`encoding/(json|gob|xml)\.Encoder\.Encode`, `reflect\.DeepEqual`)
+	// formatting and encoding functions read what their operands lead to.
+	formatting = anyOf(`fmt\.([SF]?[Pp]rint|Errorf|Append)(f|ln)?`, `log\.(Logger\.)?Print\w*`)
+	encoding   = anyOf(`encoding/(json|xml)\.Marshal(Indent)?`, `encoding/(json|gob|xml)\.Encoder\.Encode`)
+	// scanning functions read a map, and a slice from its start until they have an answer.
+	scanning = anyOf(`reflect\.DeepEqual`, `(maps|slices|bytes)\.(Equal|Compare|IsSorted)(Func|Fold)?`, `unicode/utf8\.(Valid|DecodeRune|RuneCount)`,
+		`bytes\.((Contains|Index|Split|Fields|Replace)\w*|Cut|HasPrefix|Trim(Space)?|Runes|Map)`, `regexp\.Regexp\.(Match|Find\w*)`)
+	// borrowing functions may write to what their operands lead to, and take no lock to do so.
+	borrowing = anyOf(`encoding/.+\.(Unmarshal|Decode|Encode|Append|Read|Put|Write)\w*`, `container/ring\.Ring\.\w+`, `math/big\.\w+\.\w+`,
+		`net/(http\.Header|textproto\.MIMEHeader|url\.Values)\.\w+`, `sort\.(Sort|Stable|\w+Slice\.(Sort|Swap))`,
+		`(strconv|fmt|unicode/utf8|time\.Time)\.(Append|Unmarshal|[SF]scan)\w*`, `reflect\.(Copy|Value\.(Set\w*|Clear))`,
+		`crypto/subtle\.(XORBytes|ConstantTimeCopy)`, `errors\.As`)
+	// reading functions read all of a slice, and filling ones write one.
 	reading = anyOf(`(bytes\.Buffer|strings\.Builder|bufio\.Writer)\.Write`, `bytes\.(Clone|Join|Repeat|Count|To(Lower|Upper))`, `strings\.Join`,
 		`(crypto/\w+\.Sum\d*|hash/\w+\.Checksum\w*)`, `encoding/json\.(Unmarshal|Valid)`, `encoding/(hex|base(32|64)\.Encoding)\.Encode(ToString)?`,
-		`slices\.(Max|Min|Concat|Repeat)`)
+		`slices\.((Max|Min)(Func)?|Concat|Repeat)`)
 	filling = anyOf(`io\.ReadFull`, `encoding/(hex|base(32|64)\.Encoding)\.Encode`, `encoding/binary\.PutU?[vV]arint`, `unicode/utf8\.EncodeRune`,
 		`(bytes\.Buffer|(bytes|strings|bufio)\.Reader)\.Read(At)?`, `io\.ReadAtLeast`)
 	// streaming functions use the readers and writers that they are given, where others only keep them.

@@ -20,7 +20,15 @@ func (r *rewriter) functionName(e ast.Expr, head *ast.Ident, f *types.Func) stri
 		r.dropped[head] = !strings.Contains(template, "$0")
 		return r.expand(template, verb, e, r.source(e))
 	}
+	if r.lends(f) {
+		return r.hook("Lend", r.label(verbOf(f.Name()), e), r.source(e))
+	}
 	return r.divert(diversionOf(fullName(f)), fullName(f), e, r.source(e))
+}
+
+// lends reports whether the writes of a function of the standard library are to be looked for.
+func (r *rewriter) lends(f *types.Func) bool {
+	return r.checking() && borrowing.MatchString(fullName(f)) && f.Signature().TypeParams() == nil
 }
 
 // divert renders a function that a thread must not simply call. How is a hooks.Diversion, or "".
@@ -57,14 +65,17 @@ func (r *rewriter) method(e *ast.SelectorExpr, selection *types.Selection) strin
 		return r.replacing(e, e.X, r.expand(template, verbOf(f.Name()), e.Sel, receiver))
 	}
 	calledNow := r.called == e && (r.postponed == nil || r.postponed.Fun != e)
+	_, _, nameable := r.embedding(selection)
 	switch template := hookedReceiver(f); {
 	case template != "":
 		if path, pointer, ok := r.embedding(selection); ok {
 			return through(template, r.pointerTo(e.X, path, pointer))
 		}
 		return r.dynamic(e, selection)
-	case byValue[name] != "" && len(selection.Index()) == 1 && !is[*types.Pointer](r.typeOf(e.X)):
-		return through(byValue[name], r.value(e.X))
+	case name == weakValue && nameable:
+		return through(r.weakTemplate(e), r.receiverProper(e.X, selection))
+	case byValue[name] != "" && nameable:
+		return through(byValue[name], r.receiverProper(e.X, selection))
 	case isDynamic(f) || printing.MatchString(name):
 		return r.dynamic(e, selection)
 	case byteAccess.MatchString(name) && r.checking() && isByteOrder(r.typeOf(e.X)):
@@ -80,11 +91,29 @@ func (r *rewriter) method(e *ast.SelectorExpr, selection *types.Selection) strin
 	case calledNow && unsynchronised[owner] != nil && !unwatched.MatchString(name):
 		return r.unsynchronised(e, selection, "Modify", "write")
 	}
+	if wrapper := r.wrapperOf(f); wrapper != "" && nameable {
+		method := r.replacing(e, e.X, r.hook("Receiver", r.receiverProper(e.X, selection)))
+		return r.hook(wrapper, r.label(verbOf(f.Name()), e.Sel), method)
+	}
 	text := r.replacing(e, e.X, r.receiver(e.X, selection))
 	if f.Pkg() != nil && r.Standard(f.Pkg().Path()) {
 		return r.divert(diversionOf(name), name, e, text)
 	}
 	return text
+}
+
+// wrapperOf returns the hook that goes around a method of the standard library, or "".
+func (r *rewriter) wrapperOf(method *types.Func) string {
+	switch name := fullName(method); {
+	case method.Pkg() == nil || !r.Standard(method.Pkg().Path()) || types.IsInterface(method.Signature().Recv().Type()):
+	case exclusive.MatchString(name):
+		return "Exclusive"
+	case synchronised.MatchString(name):
+		return "Synchronised"
+	case r.lends(method):
+		return "LendReceiver"
+	}
+	return ""
 }
 
 func isByteOrder(t types.Type) bool {
@@ -123,14 +152,41 @@ func (r *rewriter) receiver(x ast.Expr, selection *types.Selection) string {
 		// A value receiver is a copy of all that the pointer leads to.
 		return r.passing(x, r.labelledHook(readHook(pointee(t)), "read", x))
 	case direct && types.IsInterface(t) && r.copiesReceiver(method.Name()):
-		return r.passing(x, func(value string) string {
-			return r.hook("Copied", r.label("read", x), strconv.Quote(method.Name()), value)
-		})
+		return r.copied(x, method)
 	}
 	if is[*types.Pointer](t) || !wantsPointer(selection) && direct {
 		return r.value(x)
 	}
 	return r.place(x)
+}
+
+// copied renders a value whose method, which is found as the program runs, may copy what it points to.
+func (r *rewriter) copied(x ast.Expr, method *types.Func) string {
+	return r.passing(x, func(value string) string {
+		return r.hook("Copied", r.label("read", x), strconv.Quote(method.Name()), value)
+	})
+}
+
+func (r *rewriter) isInterfaceMethodExpression(function ast.Expr) bool {
+	selector, _ := ast.Unparen(function).(*ast.SelectorExpr)
+	selection := r.Info.Selections[selector]
+	return selection != nil && selection.Kind() == types.MethodExpr && types.IsInterface(selection.Recv())
+}
+
+// receiverProper renders what a method gets as its receiver, with all that the source leaves implicit.
+func (r *rewriter) receiverProper(x ast.Expr, selection *types.Selection) string {
+	path, pointer, _ := r.embedding(selection)
+	if wantsPointer(selection) {
+		return r.pointerTo(x, path, pointer)
+	}
+	if text, ok := r.promotedCopy(x, selection); ok {
+		return "*" + text
+	}
+	indirection := map[bool]string{true: "*"}[pointer]
+	if path == "" {
+		return indirection + r.receiver(x, selection)
+	}
+	return indirection + r.container(x) + path
 }
 
 // promotedCopy renders a pointer to the embedded field that a promoted method copies, and checks that read.
@@ -178,7 +234,7 @@ func (u *unit) copiesReceiver(name string) bool {
 			for _, name := range pkg.Scope().Names() {
 				if named, ok := pkg.Scope().Lookup(name).Type().(*types.Named); ok && !u.Standard(pkg.Path()) {
 					for method := range named.Methods() {
-						u.copying[method.Name()] = u.copying[method.Name()] || copiesStruct(method)
+						u.copying[method.Name()] = u.copying[method.Name()] || takesValue(method)
 					}
 				}
 			}
@@ -187,8 +243,8 @@ func (u *unit) copiesReceiver(name string) bool {
 	return u.copying[name]
 }
 
-func copiesStruct(method *types.Func) bool {
-	return is[*types.Struct](method.Signature().Recv().Type())
+func takesValue(method *types.Func) bool {
+	return !is[*types.Pointer](method.Signature().Recv().Type())
 }
 
 // embedding spells out the embedded fields that lead to a method's receiver,

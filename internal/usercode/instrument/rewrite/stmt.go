@@ -55,6 +55,8 @@ func (r *rewriter) statement(s ast.Stmt) string {
 		return r.selectStatement(s)
 	case *ast.RangeStmt:
 		return r.rangeStatement(s)
+	case *ast.IfStmt:
+		return r.ifStatement(s)
 	case *ast.ForStmt:
 		return r.splice(s, func(child ast.Node) string { return r.iteration(s, s.Body, child) })
 	case *ast.BranchStmt:
@@ -98,6 +100,18 @@ func (r *rewriter) iteration(loop ast.Stmt, body *ast.BlockStmt, child ast.Node)
 	return r.node(child)
 }
 
+// ifStatement puts the checks that follow its assignment, if it has one, before its condition.
+func (r *rewriter) ifStatement(s *ast.IfStmt) string {
+	return r.splice(s, func(child ast.Node) string {
+		if assignment, ok := s.Init.(*ast.AssignStmt); ok && child == s.Cond {
+			if checks := r.writesAfter(assignment); checks != nil {
+				return r.hook("Then", append([]string{"0"}, checks...)...) + " == 0 && (" + r.node(child) + ")"
+			}
+		}
+		return r.node(child)
+	})
+}
+
 // list renders a node that has a list of statements. Only there can statements be added.
 func (r *rewriter) list(n ast.Node, statements []ast.Stmt) string {
 	return r.splice(n, func(child ast.Node) string {
@@ -115,7 +129,7 @@ func (r *rewriter) listed(s ast.Stmt) string {
 	defer set(&r.preamble, "")()
 	text := r.node(s)
 	if assignment, ok := s.(*ast.AssignStmt); ok {
-		text += r.writesAfter(assignment)
+		text = strings.Join(append([]string{text}, r.writesAfter(assignment)...), "; ")
 	}
 	return r.preamble + text
 }
@@ -163,9 +177,9 @@ func mayHoldSync(t types.Type) bool {
 
 // writesAfter returns the checks that an assignment itself has no room for:
 // those of variables that get the results of one call, or that := uses again.
-func (r *rewriter) writesAfter(s *ast.AssignStmt) (checks string) {
+func (r *rewriter) writesAfter(s *ast.AssignStmt) (checks []string) {
 	if !r.checking() || s.Tok != token.DEFINE && (len(s.Lhs) == len(s.Rhs) || r.pure(s.Rhs...)) {
-		return ""
+		return nil
 	}
 	for _, e := range s.Lhs {
 		// An operand that the assignment has changed would now lead somewhere else.
@@ -175,9 +189,9 @@ func (r *rewriter) writesAfter(s *ast.AssignStmt) (checks string) {
 		if index, ok := e.(*ast.IndexExpr); changed || !r.repeatable(e) {
 			continue
 		} else if ok && is[*types.Map](r.typeOf(index.X)) {
-			checks += "; " + r.hook("WriteMap", r.label("write", e), r.alone(index.X, r.value))
+			checks = append(checks, r.hook("WriteMap", r.label("write", e), r.alone(index.X, r.value)))
 		} else if r.shared(e) {
-			checks += "; " + r.hook("Write", r.label("write", e), "&"+r.alone(e, r.place))
+			checks = append(checks, r.hook("Write", r.label("write", e), "&"+r.alone(e, r.place)))
 		}
 	}
 	return checks

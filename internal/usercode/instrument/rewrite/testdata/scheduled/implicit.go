@@ -6,9 +6,12 @@ import (
 	"fmt"
 	"io"
 	"runtime"
+	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
+	"unsafe"
 )
 
 type guarded struct {
@@ -20,10 +23,16 @@ func (g guarded) peek() int { g.mu.Lock(); defer g.mu.Unlock(); return g.n }
 
 type getter interface{ get() int }
 
+type level int
+
+func (l level) get() int       { return int(l) }
+func (l level) String() string { return strconv.Itoa(int(l)) }
+
 // state has one of each thing that is read without the source saying so.
 type state struct {
 	*part
 	flag  bool
+	level level
 	array *[2]int
 	items []int
 	table map[int]int
@@ -41,6 +50,8 @@ func sink(...any) {}
 
 func wipe[T any](p *T) { var zero T; *p = zero }
 
+func clone[T any](p *T) T { return *p }
+
 func shut[C ~chan int | ~chan string](c C) { close(c) }
 
 func size[C ~chan int | ~[]int](c C) int { return len(c) }
@@ -53,6 +64,7 @@ type wrapped struct {
 func (w wrapped) Done() <-chan struct{} { return w.done }
 
 var (
+	tombstone  = (*state)(unsafe.Pointer(&[...]uintptr{1, 2, 3}))
 	startedAt  = time.Now()
 	heldAtInit = func() *sync.Mutex { m := new(sync.Mutex); m.Lock(); return m }()
 )
@@ -70,6 +82,18 @@ func init() {
 		{"an element of a literal before a call", setItem, func(s *state) { sink([]int{s.items[0], id(1)}) }},
 		{"a value receiver", setPart, func(s *state) { p := s.part; p.get() }},
 		{"a value receiver behind an interface", setPart, func(s *state) { getter(s.part).get() }},
+		{"a value receiver that is no struct", func(s *state) { s.level++ }, func(s *state) { getter(&s.level).get() }},
+		{"a value receiver in a method expression", setPart, func(s *state) { getter.get(s.part) }},
+		{"a value receiver that fmt calls", func(s *state) { s.level++ }, func(s *state) { sink(fmt.Sprint(&s.level)) }},
+		{"a slice that becomes an array", setItem, func(s *state) { sink([1]int(s.items)) }},
+		{"a slice that becomes a string before a call", func(s *state) { s.bytes[0]++ }, func(s *state) { sink(string(s.bytes), stepping()) }},
+		{"a slice that goes to a writer", func(s *state) { s.bytes[0]++ }, func(s *state) { io.Writer(new(strings.Builder)).Write(s.bytes) }},
+		{"what the header of an if assigns", func(s *state) {
+			var err error
+			if s.items[0], err = strconv.Atoi("1"); err != nil {
+				panic(err)
+			}
+		}, func(s *state) { id(s.items[0]) }},
 		{"an embedded pointer", func(s *state) { s.part = new(part) }, func(s *state) { id(s.a) }},
 		{"an append that grows", setItem, func(s *state) { sink(append(s.items, 2)) }},
 		{"a range over an array pointer", func(s *state) { s.array[1] = 1 }, func(s *state) {
@@ -108,6 +132,29 @@ func init() {
 		wg.Wait()
 		return "ok"
 	})
+	expect("recover in the header of an if", "EOF", func() any {
+		s := new(struct{ err error })
+		func() {
+			defer func() {
+				var ok bool
+				if s.err, ok = recover().(error); !ok {
+					panic("not recovered")
+				}
+			}()
+			panic(io.EOF)
+		}()
+		return s.err
+	})
+	expect("named result of a bare return", "race", func() any {
+		var wg sync.WaitGroup
+		func() (r int) { wg.Go(func() { r = 1 }); return }()
+		wg.Wait()
+		return "ok"
+	})
+	expect("named result that a deferred call waits for", "1", func() any {
+		var wg sync.WaitGroup
+		return func() (r int) { defer wg.Wait(); wg.Go(func() { r = 1 }); return }()
+	})
 	expect("named result that is waited for", "20", func() any {
 		var wg sync.WaitGroup
 		return func() (r int) {
@@ -122,6 +169,55 @@ func init() {
 
 	expect("copy of a held lock", "deadlock", func() any { g := new(guarded); g.mu.Lock(); return g.peek() })
 	expect("copy of a free lock", "0", func() any { g := new(guarded); g.mu.Lock(); g.mu.Unlock(); return g.peek() })
+	expect("copy of a lock with two readers", "[false true false true]", func() any {
+		rw := new(sync.RWMutex)
+		rw.RLock()
+		rw.RLock()
+		duplicate := *rw
+		tries := []bool{duplicate.TryLock(), duplicate.TryRLock()}
+		duplicate.RUnlock()
+		duplicate.RUnlock()
+		tries = append(tries, duplicate.TryLock())
+		duplicate.RUnlock()
+		return append(tries, duplicate.TryLock())
+	})
+	for name, duplicate := range []func([]guarded) []guarded{
+		func(g []guarded) []guarded { return append(g, guarded{}) }, func(g []guarded) []guarded { return slices.Clone(g) },
+		func(g []guarded) []guarded { return []guarded{clone(&g[0])} },
+		func(g []guarded) []guarded { to := make([]guarded, 1); copy(to, g); return to },
+		func(g []guarded) (to []guarded) {
+			for _, element := range g {
+				to = append(to, element)
+			}
+			return to
+		},
+	} {
+		expect(fmt.Sprint("lock that is copied as an element ", name), "true false", func() any {
+			g := make([]guarded, 1)
+			free := duplicate(g)[0].mu.TryLock()
+			g[0].mu.Lock()
+			return fmt.Sprint(free, duplicate(g)[0].mu.TryLock())
+		})
+	}
+	expect("copy of a WaitGroup", "deadlock", func() any {
+		var wg sync.WaitGroup
+		wg.Add(1)
+		go func(duplicate sync.WaitGroup) { duplicate.Done() }(wg)
+		wg.Wait()
+		return "ok"
+	})
+	expectConflict("sync.Map that is written over", func() *sync.Map { return new(sync.Map) },
+		func(m *sync.Map) { m.Load(1) }, func(m *sync.Map) { *m = sync.Map{} })
+	expectConflict("Once that is written over", func() *sync.Once { return new(sync.Once) },
+		func(o *sync.Once) { o.Do(func() {}) }, func(o *sync.Once) { *o = sync.Once{} })
+	sendAfter := func(pause func(closed chan int)) func() any {
+		return func() any {
+			c, closed := make(chan int), make(chan int)
+			return together(func() { close(c); close(closed) }, func() { defer func() { recover() }(); pause(closed); c <- 1 })
+		}
+	}
+	expect("recovered send that races with close", "race", sendAfter(func(chan int) { time.Sleep(time.Second) }))
+	expect("recovered send after close", "ok", sendAfter(func(closed chan int) { <-closed }))
 	expect("lock from init", "false", func() any { return heldAtInit.TryLock() })
 	for name, reset := range []func([]guarded){
 		func(g []guarded) { wipe(&g[0]) }, func(g []guarded) { g[0].mu, g[0].n = sync.Mutex{}, 0 },
@@ -145,6 +241,7 @@ func init() {
 		var wg sync.WaitGroup
 		return together(func() { wg.Add(1); time.Sleep(time.Minute); wg.Done() }, func() { time.Sleep(time.Second); wg.Wait() })
 	})
+	expect("sentinel that is smaller than its type", "true", func() any { first := tombstone; return first != nil })
 	expect("time from init", "false true", func() any {
 		return fmt.Sprint(time.Now().Before(startedAt), time.Until(startedAt.Add(time.Second)) <= time.Second)
 	})

@@ -8,6 +8,7 @@ import (
 	"log"
 	"net"
 	"os"
+	"runtime"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -56,9 +57,15 @@ func init() {
 	expect("pulled iterator", "ok", func() any {
 		return twice(func() { next, stop := iter.Pull(adding); next(); next(); stop() })
 	})
-	expect("shared iterator", "refused an iterator from iter.Pull that another goroutine made in outside.go", func() any {
-		next, _ := iter.Pull(adding)
-		return twice(func() { next() })
+	pulled := func() func() (int32, bool) { next, _ := iter.Pull(adding); return next }
+	pull := func(next func() (int32, bool)) { next() }
+	expectConflict("shared iterator", pulled, pull, pull)
+	older := pulled()
+	expect("iterator from init", "refused an iterator from iter.Pull that was made outside the run in outside.go", func() any { older(); return nil })
+	expect("forced collection", "refused runtime.GC with finalizers or weak pointers in use in outside.go", func() any {
+		runtime.SetFinalizer(new(journal), func(*journal) {})
+		runtime.GC()
+		return nil
 	})
 	expect("exit", "panic os.Exit(3)", func() any { exit(3); return nil })
 	expect("fatal", "panic log.Fatalf: 1 left", func() any { log.Fatalf("%d left", 1); return nil })
