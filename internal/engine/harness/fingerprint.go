@@ -102,7 +102,7 @@ func (x *Executor) Obstacle() string {
 	case x.run.UsedTime():
 		return "depends on the time"
 	case x.run.Finalizables != nil:
-		return "sets a finalizer"
+		return "sets a finalizer or makes a weak pointer"
 	case x.driver.life.KeepsHandles():
 		return "returns values for later calls"
 	}

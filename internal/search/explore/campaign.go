@@ -6,6 +6,7 @@ import (
 
 	"github.com/chaos/chaos/faults"
 	"github.com/chaos/chaos/internal/engine/config"
+	"github.com/chaos/chaos/internal/engine/harness"
 	"github.com/chaos/chaos/internal/engine/workload"
 	"github.com/chaos/chaos/oracle"
 )
@@ -33,8 +34,8 @@ type campaign struct {
 	uses                    []use
 	// knownRaces lists the data races that have been found, and end no more schedules.
 	knownRaces []uint32
-	// racesOnly passes over every other finding.
-	racesOnly bool
+	// behind lists the other violations that have been found.
+	behind []harness.Finding
 	// rivals is the share of schedules in which one thread has endless rivals.
 	rivals float64
 	// large, if set, lets schedules start in its states.

@@ -62,6 +62,30 @@ func TestEachRaceAndWhatLiesBehindThemIsACauseThatReplays(t *testing.T) {
 	}
 }
 
+func TestOneViolationHidesNoOtherOfItsKind(t *testing.T) {
+	s := bind(t, toySpec{},
+		void("enter", func(s *toy) {
+			if s.a.Add("enter", 1) > 1 {
+				panic("crowded")
+			}
+			s.a.Add("leave", -1)
+		}),
+		void("flip", func(s *toy) {
+			s.b.Store("raise", 1)
+			s.b.Store("lower", 0)
+		}),
+		void("look", func(s *toy) {
+			if s.b.Load("look") == 1 {
+				panic("raised")
+			}
+		}))
+	s.PlainAccesses = true
+	report := run(t, s, config.Settings{})
+	require.Equal(t, []result.Kind{result.Panic, result.Panic}, kindsOf(report))
+	assert.Contains(t, report.Causes[0].Reason+report.Causes[1].Reason, "crowded")
+	assert.Contains(t, report.Causes[0].Reason+report.Causes[1].Reason, "raised")
+}
+
 func TestASpelledOutProgramKeepsItsCalls(t *testing.T) {
 	// Alone, a wait would be stuck even in the sound object.
 	gate := func(sound bool) explore.Case {

@@ -6,7 +6,6 @@ import (
 	"sync/atomic"
 
 	"github.com/chaos/chaos/internal/engine/harness"
-	"github.com/chaos/chaos/internal/result"
 )
 
 // chunkCalls is about how many calls a worker makes between two visits to the queue.
@@ -98,7 +97,7 @@ func (s *scan) runChunk(r *runner, from, to int) chunk {
 	for ; c.end < to && c.suspect == nil && int64(c.end) < s.limit.Load() && s.ctx.Err() == nil; c.end++ {
 		a := r.plan(s.campaign, c.end)
 		out := r.execute(a, harness.Search)
-		if s.campaign.racesOnly && out.Kind != result.DataRace {
+		if s.campaign.passesOver(out) {
 			out.Finding = harness.Finding{}
 		}
 		if c.suspect = s.count(&c.batch, c.end, a, out); r.spotting {
