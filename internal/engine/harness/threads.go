@@ -83,8 +83,9 @@ func (d *driver) runMain(t *sched.Thread) {
 		d.release(l, joining)
 	}
 	if d.working > 0 {
-		d.hold(main, joining)
-		t.Pause()
+		if d.hold(main, joining); !t.Join() {
+			return
+		}
 	}
 	d.phase = draining
 	for _, l := range callers {

@@ -185,6 +185,17 @@ func (t *Thread) Pause() {
 	t.interrupt()
 }
 
+// Join is Pause for a thread that is in no code under test. If the schedule ends meanwhile, it
+// returns false and the thread must return, which costs far less than unwinding it.
+func (t *Thread) Join() bool {
+	t.Kind, t.Addr = Start, nil
+	if t.Run.dispatch(t); t.Run.over {
+		return false
+	}
+	t.Footprint = Footprint{Global: true}
+	return true
+}
+
 // interrupt passes control at a place that is no step.
 func (t *Thread) interrupt() {
 	if t.Run.dispatch(t); t.Run.over {
