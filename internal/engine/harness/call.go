@@ -35,6 +35,9 @@ func (d *driver) call(l *lane, c workload.Call) oracle.Result {
 	}
 	args := subject.Call{Thread: l.ID, Key: c.Key, Value: c.Value, Hand: d.life.Hand(l.ID)}
 	answer, excused := op.Do(d.object, args), false
+	if l.Coasting() {
+		return answer
+	}
 	if d.Subject.Spurious && op.Signature.Tries && answer.Failed() {
 		answer, excused = d.retry(l, args, answer)
 	}

@@ -118,13 +118,17 @@ func (d *driver) construct(t *sched.Thread) {
 func (d *driver) runCaller(t *sched.Thread) {
 	l := d.lane(t)
 	calls := d.Program.Calls[t.ID]
+	// A search of states leaves nearly every schedule unfinished.
+	t.MayCoast = d.Tracking != nil && !d.Subject.PlainAccesses
 	for lap := 0; lap == 0 || len(calls) > 0 && d.stillRival(l); lap++ {
 		for _, c := range calls {
 			if lap > 0 {
 				c = d.Program.OnLap(c, lap)
 			}
 			d.adopt(l)
-			d.call(l, c)
+			if d.call(l, c); l.Coasting() {
+				return
+			}
 		}
 	}
 	d.letGo(l)

@@ -106,8 +106,9 @@ type Run struct {
 	// watched says that something needs to inspect each event.
 	watched bool
 	// over says that the schedule has ended, so that threads only unwind.
-	over    bool
-	closing bool
+	over bool
+	// unwinding says that it has been judged too.
+	unwinding, closing bool
 	// wedged says that some goroutine can never return.
 	wedged bool
 	// beginning is what a spawned thread's failpoints are named after.
@@ -134,7 +135,7 @@ func (r *Run) Execute(settings Settings, body func(*Thread)) {
 	r.Threads, r.active, r.crowd = r.Threads[:0], r.active[:0], crowd{}
 	r.Steps, r.Events, r.Digest, r.Memory = 0, 0, 0, 0
 	r.Last, r.Violation, r.Finalizables = nil, nil, nil
-	r.over, r.Timeless, r.watched, r.Trail = false, false, r.Observer != nil, r.Trail[:0]
+	r.over, r.unwinding, r.Timeless, r.watched, r.Trail = false, false, false, r.Observer != nil, r.Trail[:0]
 	r.CruiseUntil(0)
 	r.Heap.reset()
 	r.clock.reset()
@@ -156,7 +157,7 @@ func (r *Run) Stopped() bool { return r.over }
 // Unwind frees the goroutines of unfinished threads for the next schedule. Their
 // deferred calls run now, and each ends at its first failpoint.
 func (r *Run) Unwind() {
-	r.Observer, r.Accessed = nil, nil
+	r.Observer, r.Accessed, r.unwinding = nil, nil, true
 	for _, t := range r.Threads {
 		if t.inBody {
 			handOff(&r.driver, t)

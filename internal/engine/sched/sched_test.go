@@ -1,6 +1,7 @@
 package sched_test
 
 import (
+	"math"
 	"testing"
 	"time"
 	"unsafe"
@@ -56,6 +57,25 @@ func (d *roundRobin) execute(settings sched.Settings, bodies ...func(*sched.Thre
 }
 
 func step(t *sched.Thread) { t.Step("step", sched.Yield, nil) }
+
+func TestOnlyAThreadThatMayCoastRunsOnAfterTheVerdict(t *testing.T) {
+	d, returned, laps := newRun(t), [3]bool{}, 0
+	body := func(i int, mayCoast bool, steps int) func(*sched.Thread) {
+		return func(self *sched.Thread) {
+			self.MayCoast = mayCoast
+			for range steps {
+				self.Step("load", sched.Load, nil)
+				laps++
+			}
+			returned[i] = true
+		}
+	}
+	d.limit = 6
+	d.execute(sched.Settings{}, body(0, true, 10), body(1, false, 10), body(2, true, math.MaxInt))
+	assert.Equal(t, [3]bool{true, false, false}, returned)
+	assert.Equal(t, 6, d.Steps)
+	assert.Less(t, laps, 100)
+}
 
 type flag bool
 

@@ -35,6 +35,8 @@ func StepLoading(label string, kind Kind, addr unsafe.Pointer, variable any) *Th
 	r := t.Run
 	if site := *t.Op.slot(label); site.is(label) && !r.over && !r.Armed {
 		t.stopAt(site, kind, addr)
+	} else if t.coasts(kind) {
+		return nil
 	} else {
 		t.arrive(label, kind, addr)
 	}
@@ -54,6 +56,9 @@ func StepLoading(label string, kind Kind, addr unsafe.Pointer, variable any) *Th
 		}
 	}
 	if r.over {
+		if t.coasts(kind) {
+			return nil
+		}
 		t.unwind()
 	}
 	site := t.Site

@@ -70,6 +70,9 @@ type turn struct {
 	Unopened bool
 	// Spurious makes the weak CAS that the thread is at fail.
 	Spurious bool
+	// MayCoast says that the thread's code has no effect beyond the schedule's own memory, and
+	// so may run on after the verdict.
+	MayCoast bool
 	// Name replaces the thread's number in traces.
 	Name string
 	spin
@@ -81,6 +84,7 @@ type turn struct {
 	iterations int
 	// rethrows counts the times that the code under test swallowed the unwinding.
 	rethrows int
+	coasted  int
 	// activeSince is the step at which the thread last began to be looked at. One that
 	// rests is not, and is queued in the crowd.
 	activeSince          int

@@ -91,6 +91,22 @@ func (t *Thread) Exit() { panic(exiting{}) }
 // maxRethrows is how often code may swallow the unwinding before its stack is given up.
 const maxRethrows = 10_000
 
+// maxCoasting is how many steps a thread that coasts may pass before it is unwound after all.
+const maxCoasting = 64
+
+// coasts reports whether a step passes straight through, in place of unwinding. A panic takes as long
+// as twenty steps, and updates a counter that all workers share.
+func (t *Thread) coasts(kind Kind) bool {
+	if !t.Coasting() || t.rethrows > 0 || kind > Write && kind < Allocate || t.coasted == maxCoasting {
+		return false
+	}
+	t.coasted++
+	return true
+}
+
+// Coasting reports whether a thread that MayCoast is running on after the verdict. It should then return.
+func (t *Thread) Coasting() bool { return t.Run.unwinding && t.MayCoast }
+
 func (t *Thread) unwind() {
 	if t.rethrows++; t.rethrows > maxRethrows {
 		t.serveOnTop()
