@@ -74,7 +74,7 @@ func packageArguments(args []string, writeTest *string) []string {
 }
 
 func runAudit(cmd *cobra.Command, request audit.Request, search session.Options) (*result.Result, error) {
-	request.Overrides = search.Over(request.Settings)
+	request.Search = search.Over(request.Settings)
 	bar := session.NewBar(cmd.ErrOrStderr())
 	defer bar.Clear()
 	bar.Show(strings.TrimSpace("building "+strings.Join(request.Packages, " ")), 0, 0)

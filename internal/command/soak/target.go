@@ -86,7 +86,7 @@ func SearchTarget(ctx context.Context, t Target, seed uint64, alive func()) ([]r
 	if t.Test != nil {
 		// A test runs in a process of its own, which audit watches for hangs.
 		defer every(heartbeat, alive)()
-		return t.Test.Run(ctx, audit.Overrides{Seed: &seed, Workers: 1, Settings: t.Settings})
+		return t.Test.Run(ctx, config.Search{Seed: &seed, Workers: 1, Settings: t.Settings})
 	}
 	if t.Code != nil {
 		defer every(heartbeat, alive)()

@@ -20,7 +20,9 @@ func (j *progressJudge) explain(e *Explanation) {
 	verdict := "is not " + string(f.Claim)
 	if f.Claim == oracle.Blocking {
 		verdict = "deadlocks"
-		if f.Kind == result.Livelock {
+		if f.Kind == result.Livelock && allParked(f) {
+			verdict = "never returns, though its goroutines keep going"
+		} else if f.Kind == result.Livelock {
 			verdict = "livelocks under a fair schedule"
 		}
 	}
@@ -48,13 +50,15 @@ func counted(claim oracle.Claim) string {
 // maxWaitsTold is how many waits a headline spells out.
 const maxWaitsTold = 3
 
-func unparked(t *sched.Thread) bool { return !t.Parked() }
+func allParked(f Finding) bool {
+	return len(f.threads) > 0 && !slices.ContainsFunc(f.threads, func(t *sched.Thread) bool { return !t.Parked() })
+}
 
 // symptom tells a thread that is stuck from one that has merely exceeded its bound.
 func (j *progressJudge) symptom(f Finding) string {
 	limit := fmt.Sprintf("bound of %d steps", f.limit)
 	switch {
-	case f.Kind == result.Deadlock && len(f.threads) <= maxWaitsTold && !slices.ContainsFunc(f.threads, unparked):
+	case (f.Kind == result.Deadlock || f.Kind == result.Livelock && f.Claim == oracle.Blocking) && len(f.threads) <= maxWaitsTold && allParked(f):
 		waits := make([]string, len(f.threads))
 		for i, t := range f.threads {
 			waits[i] = j.name(t) + " " + j.recorder.Wait(t)

@@ -113,7 +113,10 @@ func (h *history) settle(e *entry, sightings map[*cell]sighting) (aba bool) {
 	if p.kind == sched.TryLock || writes(p.kind) && p.kind != sched.Write && old != value {
 		c.change(p.thread, e.event)
 	}
-	sightings[c] = sighting{value, c.changes}
+	if sightings[c] = (sighting{value, c.changes}); p.kind == sched.Store {
+		// Letting go of a spin lock is no look at it.
+		delete(sightings, c)
+	}
 	return aba
 }
 

@@ -24,6 +24,7 @@ func (w *Worker) begin(c *explore.Case) {
 		c.Workers = 1
 	}
 	c.Scenario, c.Origin, c.Announce = w.Origin.Package, &w.Origin, w.announce
+	c.Raced = func(f *result.Failure) { w.send(Message{Race: f}) }
 	c.Progress = func(done, total int) { w.progress.Store(&[2]int{done, total}) }
 	w.schedule.Store(0)
 	w.watched.Store(true)

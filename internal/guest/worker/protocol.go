@@ -25,7 +25,7 @@ type Job struct {
 	// Saved holds the test's regressions.
 	Saved []*result.Failure
 
-	Overrides
+	config.Search
 	Origin result.Origin
 	// Replay is a failure to run again in place of a search.
 	Replay *result.Failure
@@ -43,9 +43,6 @@ type Audit struct {
 	Plan     probe.Plan
 	Spurious bool
 }
-
-// Overrides replace a case's own settings, as far as they are not zero.
-type Overrides = config.Search
 
 func (o *Job) apply(c *explore.Case) {
 	if o.Seed != nil {
@@ -66,6 +63,8 @@ type Message struct {
 	Schedule int            `json:",omitempty"`
 	Progress *[2]int        `json:",omitempty"`
 	Finding  *probe.Finding `json:",omitempty"`
+	// Race is a cause of that case.
+	Race *result.Failure `json:",omitempty"`
 	// Hung holds the stacks of a worker that has given up.
 	Hung string `json:",omitempty"`
 	// End ends a case.

@@ -34,6 +34,8 @@ type Case struct {
 	// Announce, if set, is called before each execution of the subject, from any
 	// worker, with the number of the schedule being searched or shrunk.
 	Announce func(schedule int)
+	// Raced, if set, is told of each data race as soon as it is shrunk, since what it leads to may end the process.
+	Raced func(*result.Failure)
 }
 
 // Options returns the subject's options with the case's values.

@@ -32,6 +32,9 @@ func (e *exploration) causes(whole *campaign) (failures []*result.Failure, exhau
 		if !raced || len(rest.knownRaces) < maxRaces {
 			failures = append(failures, e.failure(&m, found.failure))
 		}
+		if last := failures[len(failures)-1]; last.Kind == result.DataRace && e.Raced != nil {
+			e.Raced(last)
+		}
 		switch {
 		case !result.Violates(failures[len(failures)-1].Verdict):
 			return failures, false

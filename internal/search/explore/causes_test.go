@@ -86,6 +86,18 @@ func TestOneViolationHidesNoOtherOfItsKind(t *testing.T) {
 	assert.Contains(t, report.Causes[0].Reason+report.Causes[1].Reason, "raised")
 }
 
+func TestADefaultSearchOfLongSchedulesEndsEarly(t *testing.T) {
+	s := bind(t, toySpec{}, void("count", func(s *toy) {
+		for range 1500 {
+			s.a.Add("add", 1)
+		}
+	}))
+	report := runCase(t, explore.Case{Subject: s})
+	requirePass(t, report)
+	assert.Less(t, report.Schedules, 1000)
+	assert.Equal(t, 1000, run(t, s, config.Settings{Schedules: 1000}).Schedules)
+}
+
 func TestASpelledOutProgramKeepsItsCalls(t *testing.T) {
 	// Alone, a wait would be stuck even in the sound object.
 	gate := func(sound bool) explore.Case {

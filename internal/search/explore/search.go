@@ -23,6 +23,8 @@ const (
 	// heavySchedule steps have taken maxHeavySteps together.
 	heavySchedule = 1 << 18
 	maxHeavySteps = 12 << 20
+	// It also ends after a round once it has taken maxLongSteps, in schedules of longSchedule steps on average.
+	longSchedule, maxLongSteps = 1 << 13, 4 << 20
 )
 
 // findings is how a search ended.
@@ -51,7 +53,11 @@ func (e *exploration) sample(m *campaign) (failure *execution) {
 	if e.program == nil && e.portfolio.learnt > 0 {
 		m.seen = new(sightings)
 	}
+	before := e.Steps
 	for from := 0; from < m.schedules && failure == nil && !e.spent() && e.ctx.Err() == nil; from = roundEnd(from) {
+		if steps := e.Steps - before; e.Settings.Schedules == 0 && steps >= max(maxLongSteps, int64(from)*longSchedule) {
+			break
+		}
 		if from == growAfter && e.triesLargeStates(m) {
 			if failure = e.findLargeStates(m); failure != nil {
 				break

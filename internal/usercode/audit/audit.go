@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/exit"
 	"github.com/chaos/chaos/internal/guest/probe"
 	"github.com/chaos/chaos/internal/guest/terms"
@@ -27,7 +28,7 @@ type Request struct {
 	infer.Request
 	// Tags are build tags, joined by commas.
 	Tags string
-	Overrides
+	config.Search
 	// WriteTest is the file to save the harness in. DefaultTest picks its name.
 	WriteTest string
 	// Progress may be nil.
@@ -167,8 +168,8 @@ func (a *auditor) skeleton() result.Case {
 // run audits the type, or replays a failure on it.
 func (a *auditor) run(ctx context.Context, replay *result.Failure) (report result.Case, _ *probe.Finding, err error) {
 	job := worker.Job{
-		Audit:     &worker.Audit{Subject: a.target.Subject, Plan: a.target.Plan, Spurious: a.spurious()},
-		Overrides: a.Overrides, Origin: a.origin, Replay: replay,
+		Audit:  &worker.Audit{Subject: a.target.Subject, Plan: a.target.Plan, Spurious: a.spurious()},
+		Search: a.Search, Origin: a.origin, Replay: replay,
 	}
 	job.Viewpoint, _ = os.Getwd() // without one, files go by the package's folder
 	p := program{binary: a.binary, dir: a.pkg.Dir}

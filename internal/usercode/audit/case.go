@@ -44,7 +44,7 @@ func RunCase(ctx context.Context, c explore.Case) ([]result.Case, error) {
 
 func runTypes(ctx context.Context, origin result.Origin, search config.Search) ([]result.Case, error) {
 	r := requestOf(origin.Flags)
-	r.Dir, r.Packages, r.Overrides = origin.Dir, []string{origin.Package}, search
+	r.Dir, r.Packages, r.Search = origin.Dir, []string{origin.Package}, search
 	if err := cmp.Or(unknown("model", r.Model, probe.Models()), unknown("roles", r.Roles, probe.AllRoles())); err != nil {
 		return nil, err
 	}

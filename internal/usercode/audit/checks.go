@@ -50,7 +50,7 @@ func runChecks(ctx context.Context, r relay.Request) (reply relay.Reply, err err
 	if err != nil {
 		return reply, err
 	}
-	l, err := c.supervise(ctx, worker.Job{Overrides: c.Overrides, Saved: saved})
+	l, err := c.supervise(ctx, worker.Job{Search: c.Search, Saved: saved})
 	if err != nil {
 		return reply, err
 	}

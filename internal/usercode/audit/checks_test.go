@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/audit"
 )
@@ -91,7 +92,7 @@ func TestChecksCanBeFoundAndRunWithAnySeed(t *testing.T) {
 	tests, err := audit.FindTests(t.Context(), audit.SuiteRequest{Dir: filepath.Join(testdata, "checks"), Run: "Ordinary|Deaths"})
 	require.NoError(t, err)
 	require.Len(t, tests, 1)
-	cases, err := tests[0].Run(t.Context(), audit.Overrides{Seed: new(uint64(42))})
+	cases, err := tests[0].Run(t.Context(), config.Search{Seed: new(uint64(42))})
 	require.NoError(t, err)
 	require.Len(t, cases, 2)
 	require.Equal(t, result.Crash, cases[0].Kind)

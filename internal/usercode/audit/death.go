@@ -42,7 +42,11 @@ func (l *life) death(ctx context.Context, job worker.Job) worker.Outcome {
 	if said := l.ending.Tail; kind == result.Crash && said != "" && l.ending.Words == "" {
 		failure.Details = []string{"Its last words: " + said[strings.LastIndex(said, "\n")+1:]}
 	}
-	o.Case.Fail(failure)
+	if o.Case.Fail(failure); job.Replay == nil && l.races != nil {
+		for _, f := range append(l.races, failure) {
+			o.Case.Add(f)
+		}
+	}
 	o.Case.Digest = failure.Digest
 	return o
 }

@@ -6,13 +6,14 @@ import (
 	"strings"
 
 	"github.com/chaos/chaos/internal/command/suggest"
+	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/exit"
 	"github.com/chaos/chaos/internal/search/strategy"
 )
 
 // environment is what the CHAOS_ variables say to every check.
 type environment struct {
-	Overrides
+	config.Search
 	// keep saves failures as regressions, and out is another folder for them.
 	keep bool
 	out  string

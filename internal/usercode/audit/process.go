@@ -3,10 +3,10 @@ package audit
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/chaos/chaos/internal/command/suggest"
-	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/exit"
 	"github.com/chaos/chaos/internal/guest/probe"
 	"github.com/chaos/chaos/internal/guest/process"
@@ -14,9 +14,6 @@ import (
 	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/instrument"
 )
-
-// Overrides replace a case's own settings, as far as they are not zero.
-type Overrides = config.Search
 
 // program is an instrumented binary, and how to start it.
 type program struct {
@@ -34,6 +31,8 @@ type life struct {
 	// open is the case that the worker died in, and schedule the last that it announced.
 	open     *worker.Begin
 	schedule int
+	// races holds the data races that it had found in that case.
+	races []*result.Failure
 	// hung holds the stacks of a worker that gave up.
 	hung     string
 	standard string
@@ -98,13 +97,15 @@ func (l *life) hear(m worker.Message, progress func(done, total int)) {
 	case m.Test != "":
 		l.tests = append(l.tests, m.Test)
 	case m.Begin != nil:
-		l.open, l.schedule = m.Begin, 0
+		l.open, l.schedule, l.races = m.Begin, 0, nil
 	case m.Schedule != 0:
 		l.schedule = m.Schedule
 	case m.Progress != nil && progress != nil:
 		progress(m.Progress[0], m.Progress[1])
 	case m.Finding != nil:
 		l.finding = m.Finding
+	case m.Race != nil && !slices.ContainsFunc(l.races, func(f *result.Failure) bool { return f.Cause == m.Race.Cause }):
+		l.races = append(l.races, m.Race)
 	case m.Hung != "":
 		l.hung = m.Hung
 	case m.End != nil:

@@ -91,7 +91,7 @@ func BenchmarkInstrumentedW(b *testing.B) {
 	for b.Loop() {
 		own, err := explore.Run(b.Context(), w)
 		require.NoError(b, err)
-		theirs, err := tests[0].Run(b.Context(), audit.Overrides{Settings: w.Settings})
+		theirs, err := tests[0].Run(b.Context(), config.Search{Settings: w.Settings})
 		require.NoError(b, err)
 		require.Equal(b, []oracle.Verdict{oracle.Pass, oracle.Pass}, []oracle.Verdict{own.Verdict, theirs[0].Verdict})
 		builtIn, instrumented = builtIn+own.Seconds, instrumented+theirs[0].Seconds

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/chaos/chaos/internal/engine/config"
 	"github.com/chaos/chaos/internal/engine/exit"
 	"github.com/chaos/chaos/internal/guest/worker"
 	"github.com/chaos/chaos/internal/result"
@@ -123,8 +124,8 @@ func buildFlagsOf(flags map[string]string) []string {
 }
 
 // Run runs the test's checks in a fresh worker. A crash or a hang is a case like any other.
-func (t Test) Run(ctx context.Context, o Overrides) ([]result.Case, error) {
-	l, err := t.supervise(ctx, worker.Job{Overrides: o})
+func (t Test) Run(ctx context.Context, o config.Search) ([]result.Case, error) {
+	l, err := t.supervise(ctx, worker.Job{Search: o})
 	if err != nil {
 		return nil, err
 	}

@@ -79,6 +79,74 @@ func survey(t *testing.T, dir string, args ...string) (result.Result, ran) {
 	return res, r
 }
 
+const selfish = `package p
+
+import ("sync/atomic"; "time")
+
+// Chain links its node to itself if two calls of Grow overlap.
+type Chain struct{ head, last *node }
+
+type node struct{ next *node }
+
+func NewChain() *Chain { n := new(node); return &Chain{n, n} }
+
+func (c *Chain) Grow() {
+	c.last.next = new(node)
+	fresh := c.last.next
+	if c.last.next != fresh {
+		fresh.next, c.head = fresh, fresh
+	}
+}
+
+func (c *Chain) Len() int { return c.head.depth() }
+
+func (n *node) depth() int {
+	if n == nil {
+		return 0
+	}
+	return 1 + n.next.depth()
+}
+
+// Gate never wakes a call that overlaps another.
+type Gate struct {
+	waiting atomic.Bool
+	wake    chan int
+	beats   atomic.Int64
+}
+
+func NewGate() *Gate {
+	g := &Gate{wake: make(chan int, 9)}
+	go func() {
+		for range time.Tick(time.Second) {
+			g.beats.Add(1)
+		}
+	}()
+	return g
+}
+
+func (g *Gate) Pass() {
+	if g.waiting.Swap(true) {
+		<-g.wake
+	}
+	g.waiting.Store(false)
+}
+`
+
+func TestACrashKeepsTheRacesBeforeItAndATickerHidesNoWait(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "p.go"), []byte(selfish), 0o666))
+	res, _ := survey(t, dir, "--type", "Chain")
+	require.Len(t, res.Cases, 1)
+	causes := res.Cases[0].Causes
+	require.NotEmpty(t, causes)
+	assert.Equal(t, result.DataRace, causes[0].Kind)
+	assert.Equal(t, result.Crash, causes[len(causes)-1].Kind)
+
+	res, _ = survey(t, dir, "--type", "Gate")
+	require.Len(t, res.Cases, 1)
+	assert.Regexp(t, `waits to receive from g.wake`, res.Cases[0].Reason)
+}
+
 func TestEveryTypeOfAModuleAndTheTestsWrittenForThem(t *testing.T) {
 	dir := copyOf(t, "audit")
 	res, _ := survey(t, dir, "./...", "--schedules", "1000", "--write-test")
