@@ -23,7 +23,7 @@ const (
 	// heavySchedule steps have taken maxHeavySteps together.
 	heavySchedule = 1 << 18
 	maxHeavySteps = 12 << 20
-	// It also ends after a round once it has taken maxLongSteps, in schedules of longSchedule steps on average.
+	// It also ends once it has taken maxLongSteps, if those of its first round, which start in no large state, take longSchedule on average.
 	longSchedule, maxLongSteps = 1 << 13, 4 << 20
 )
 
@@ -53,9 +53,12 @@ func (e *exploration) sample(m *campaign) (failure *execution) {
 	if e.program == nil && e.portfolio.learnt > 0 {
 		m.seen = new(sightings)
 	}
-	before := e.Steps
+	before, long := e.Steps, false
 	for from := 0; from < m.schedules && failure == nil && !e.spent() && e.ctx.Err() == nil; from = roundEnd(from) {
-		if steps := e.Steps - before; e.Settings.Schedules == 0 && steps >= max(maxLongSteps, int64(from)*longSchedule) {
+		if from == firstRound {
+			long = e.Settings.Schedules == 0 && e.Steps-before >= firstRound*longSchedule
+		}
+		if long && e.Steps-before >= maxLongSteps {
 			break
 		}
 		if from == growAfter && e.triesLargeStates(m) {

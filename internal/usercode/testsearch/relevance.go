@@ -22,11 +22,13 @@ const (
 func (n *narrator) weigh(rows []*row) {
 	const near = 3
 	involved, used, core, seen := map[uint32]bool{}, map[uint64]bool{}, map[uint64]bool{}, map[uint32]int{}
+	informs, full := map[*row]bool{}, map[uint64]bool{}
 	for i, id := range n.cast {
 		// The test's own goroutine is always in the cast, though it may have had no part in a leak.
 		involved[id] = n.kind != result.DataRace && (i > 0 || !n.isAboutWaiting() || n.goroutine(id).left != nil)
 		if left := n.goroutine(id).left; left != nil {
 			used[left.Address], core[left.Address] = true, true
+			full[left.Address] = full[left.Address] || left.Op == wire.Send && left.Address != 0
 		}
 	}
 	for _, r := range n.blamed {
@@ -37,7 +39,6 @@ func (n *narrator) weigh(rows []*row) {
 	for _, r := range rows {
 		sent[r.object()] = sent[r.object()] || r.Op == wire.Send || r.Op == wire.Select
 	}
-	informs, filled := map[*row]bool{}, map[uint64]bool{}
 	overtaken, held := map[uint32]bool{}, n.of(wire.Holds)
 	for _, r := range slices.Backward(rows) {
 		object := r.object()
@@ -75,7 +76,7 @@ func (n *narrator) weigh(rows []*row) {
 		if informs[r.informant] = true; object != 0 && core[object] || r.informant != nil || informs[r] {
 			r.weight |= forObject
 		}
-		if n.settles(r, seen[r.Goroutine], filled) {
+		if n.settles(r, seen[r.Goroutine], full) {
 			r.weight |= forInterference
 		}
 		if slices.ContainsFunc(n.blamed, func(b wire.Record) bool { return b.Goroutine == r.child }) {
@@ -97,17 +98,14 @@ func (n *narrator) weigh(rows []*row) {
 }
 
 // settles reports whether a step, so many from its goroutine's last, leaves a wait with no way out: it is one by which
-// the waker came to its end, or the last to fill a channel on which a sender waits. It notes those in filled.
-func (n *narrator) settles(r *row, fromLast int, filled map[uint64]bool) bool {
+// the waker came to its end, or the last to fill a channel on which a sender waits. It takes that channel out of full.
+func (n *narrator) settles(r *row, fromLast int, full map[uint64]bool) bool {
 	const lastSteps = 2
 	if !n.isAboutWaiting() || r.forGood {
 		return false
 	}
-	full := slices.ContainsFunc(n.of(wire.Left), func(left wire.Record) bool {
-		return left.Op == wire.Send && left.Address == r.object() && slices.Contains(n.cast, left.Goroutine)
-	})
-	if full && r.Op != wire.Receive && r.Op != wire.Len && !filled[r.object()] {
-		filled[r.object()] = true
+	if full[r.object()] && r.Op != wire.Receive && r.Op != wire.Len {
+		delete(full, r.object())
 		return true
 	}
 	return r.Goroutine == n.waker && fromLast <= lastSteps

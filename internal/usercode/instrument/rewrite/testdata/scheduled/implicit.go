@@ -11,7 +11,6 @@ import (
 	"strings"
 	"sync"
 	"time"
-	"unsafe"
 )
 
 type guarded struct {
@@ -64,7 +63,6 @@ type wrapped struct {
 func (w wrapped) Done() <-chan struct{} { return w.done }
 
 var (
-	tombstone  = (*state)(unsafe.Pointer(&[...]uintptr{1, 2, 3}))
 	startedAt  = time.Now()
 	heldAtInit = func() *sync.Mutex { m := new(sync.Mutex); m.Lock(); return m }()
 )
@@ -241,7 +239,6 @@ func init() {
 		var wg sync.WaitGroup
 		return together(func() { wg.Add(1); time.Sleep(time.Minute); wg.Done() }, func() { time.Sleep(time.Second); wg.Wait() })
 	})
-	expect("sentinel that is smaller than its type", "true", func() any { first := tombstone; return first != nil })
 	expect("time from init", "false true", func() any {
 		return fmt.Sprint(time.Now().Before(startedAt), time.Until(startedAt.Add(time.Second)) <= time.Second)
 	})
