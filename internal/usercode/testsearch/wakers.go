@@ -1,10 +1,12 @@
 package testsearch
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
+	"github.com/chaos/chaos/internal/result"
 	"github.com/chaos/chaos/internal/usercode/goroot/wire"
 )
 
@@ -59,7 +61,7 @@ func (n *narrator) missingWaker(left wire.Record) string {
 	r, ok := n.counterpart(left)
 	switch where := n.at(r.Stack[0]).short(); {
 	case !ok && left.Op != wire.Select && left.Op != wire.GroupWait && n.TraceFrom == 0 && n.awaitedObjects(left) != nil:
-		return "no other goroutine got as far as using " + n.fill("$", left) + n.fullness(left)
+		return "no other goroutine got as far as using " + n.fill("$", left) + n.fullness(left) + n.heldUp(left)
 	case !ok:
 		return ""
 	case r.Goroutine == wire.Nobody:
@@ -78,6 +80,20 @@ func (n *narrator) missingWaker(left wire.Record) string {
 		return story
 	}
 	return story + ", and " + n.fate(r.Goroutine)
+}
+
+// heldUp names, after the headline's wait in a deadlock, the user's latest goroutine that waits too, and so may never have got there.
+func (n *narrator) heldUp(left wire.Record) string {
+	if cmp.Or(n.symptom, n.kind) != result.Deadlock || n.unexplained == nil || left.Goroutine != n.unexplained.Goroutine {
+		return ""
+	}
+	others := slices.DeleteFunc(n.of(wire.Left), func(r wire.Record) bool {
+		return r.Flags&(wire.ByUser|wire.Runnable|wire.Background) != wire.ByUser || slices.Contains(n.chain, r.Goroutine)
+	})
+	if len(others) == 0 {
+		return ""
+	}
+	return ", and " + n.waitStory(slices.MaxFunc(others, func(a, b wire.Record) int { return cmp.Compare(a.Goroutine, b.Goroutine) }))
 }
 
 // otherWakers has a sentence for some of the waits that the headline has left out.

@@ -67,6 +67,16 @@ func TestLeakLongBeforeTheEnd(t *testing.T) {
 	var n atomic.Int32
 	for range 50_000 { n.Add(1) }
 }
+
+func TestCrossedChannels(t *testing.T) {
+	jobs, done := make(chan int), make(chan int)
+	go func() {
+		<-done
+		<-jobs
+	}()
+	jobs <- 1
+	close(done)
+}
 `
 
 func TestAHeadlineSaysWhoWasMeantToEndAWait(t *testing.T) {
@@ -76,6 +86,7 @@ func TestAHeadlineSaysWhoWasMeantToEndAWait(t *testing.T) {
 		"TestSendingSelect":        `waits to send on a channel at p_test.go:20$`,
 		"TestCycle":                `in a cycle: .*waits to send on jobs.*waits to lock mu`,
 		"TestManyReaders":          `took at p_test.go:46 and never released`,
+		"TestCrossedChannels":      `waits to send on jobs .*, and G2 \(.*\) waits to receive from done at p_test.go:62$`,
 		"TestLeakLongBeforeTheEnd": `G1 made full \(full, at 1\) at p_test.go:52`,
 	}
 	r := request(module(t, map[string]string{"p_test.go": waits}), ".")
