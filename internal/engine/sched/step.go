@@ -121,8 +121,8 @@ func (t *Thread) Await(label string, kind Kind, addr unsafe.Pointer, gate Gate) 
 func (t *Thread) Point(label string, kind Kind, addr unsafe.Pointer) {
 	r := t.Run
 	t.arrive(label, kind, addr)
-	if r.Fine || t.State != Live || t.held || r.over {
-		t.interrupt()
+	if (r.Fine || t.State != Live || t.held || r.over) && !t.interrupt() {
+		t.unwind()
 	}
 	t.Site.Hits += r.Weight
 	if r.Events++; r.watched {

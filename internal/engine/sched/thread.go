@@ -185,27 +185,25 @@ func (t *Thread) Wake() {
 
 // Pause lets the director pick a thread, without a failpoint or a step.
 func (t *Thread) Pause() {
-	t.Kind, t.Addr = Start, nil
-	t.interrupt()
+	if !t.Join() {
+		t.unwind()
+	}
 }
 
 // Join is Pause for a thread that is in no code under test. If the schedule ends meanwhile, it
 // returns false and the thread must return, which costs far less than unwinding it.
 func (t *Thread) Join() bool {
 	t.Kind, t.Addr = Start, nil
+	return t.interrupt()
+}
+
+// interrupt passes control at a place that is no step, and reports whether the schedule goes on.
+func (t *Thread) interrupt() bool {
 	if t.Run.dispatch(t); t.Run.over {
 		return false
 	}
 	t.Footprint = Footprint{Global: true}
 	return true
-}
-
-// interrupt passes control at a place that is no step.
-func (t *Thread) interrupt() {
-	if t.Run.dispatch(t); t.Run.over {
-		t.unwind()
-	}
-	t.Footprint = Footprint{Global: true}
 }
 
 // Parked reports whether the thread is waiting at a shut gate.

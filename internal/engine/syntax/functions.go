@@ -71,7 +71,11 @@ func (f *File) Wraps(line int) bool {
 // converts reports whether a call is plainly a conversion, or that of a built-in function.
 func (f *File) converts(call *ast.CallExpr) bool {
 	_, parenthesised := call.Fun.(*ast.ParenExpr)
-	return parenthesised || types.Universe.Lookup(f.textOf(call.Fun)) != nil
+	return parenthesised || f.builtIn(call)
+}
+
+func (f *File) builtIn(call *ast.CallExpr) bool {
+	return types.Universe.Lookup(f.textOf(call.Fun)) != nil
 }
 
 // ByValue reports whether the file declares a method of that name whose receiver is no pointer.

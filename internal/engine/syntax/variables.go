@@ -3,7 +3,6 @@ package syntax
 import (
 	"go/ast"
 	"go/token"
-	"go/types"
 	"slices"
 	"strings"
 )
@@ -70,7 +69,7 @@ func (f *File) Callee(line int) string {
 func (f *File) Callees(line int) []Variable {
 	return f.variables(line, func(n ast.Node) []ast.Expr {
 		if call, ok := n.(*ast.CallExpr); ok {
-			return []ast.Expr{only(call.Fun, types.Universe.Lookup(f.textOf(call.Fun)) == nil)}
+			return []ast.Expr{only(call.Fun, !f.builtIn(call))}
 		}
 		return nil
 	})

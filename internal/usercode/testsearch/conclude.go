@@ -1,7 +1,6 @@
 package testsearch
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -100,7 +99,7 @@ func (s *search) prove(x suspect, report *result.Case) error {
 	case s.violates(x):
 		s.doubt = result.Nondeterministic
 		s.because = fmt.Sprintf("does not repeat itself: schedule %d ended in %s, but that depends on more than the schedule, "+
-			"such as a file that an earlier one left behind", x.number, cmp.Or(x.symptom, x.kind))
+			"such as a file that an earlier one left behind", x.number, x.apparent())
 	}
 	return nil
 }

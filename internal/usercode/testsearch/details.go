@@ -17,7 +17,7 @@ func (n *narrator) details() (details []string) {
 	if n.Ending == wire.TimedOut {
 		details = append(details, "Timers go on firing, but the test has not ended after the 10 minutes that go test allows.")
 	}
-	if kind := cmp.Or(n.symptom, n.kind); kind == result.Deadlock || kind == result.GoroutineLeak {
+	if kind := n.apparent(); kind == result.Deadlock || kind == result.GoroutineLeak {
 		details = append(details, n.otherWakers()...)
 	}
 	if hint := n.hint(); hint != "" {
@@ -26,7 +26,7 @@ func (n *narrator) details() (details []string) {
 	lines := withoutCallers(ownLines(n.output))
 	if n.kind == result.Panic && strings.Contains(strings.TrimSpace(n.message), "\n") {
 		lines = strings.Split(n.message, "\n")
-	} else if !n.Failed && n.Ending != wire.Exited || len(lines) == 1 && cmp.Or(n.symptom, n.kind) == result.TestFailure && len(lines[0]) < 200 {
+	} else if !n.Failed && n.Ending != wire.Exited || len(lines) == 1 && n.apparent() == result.TestFailure && len(lines[0]) < 200 {
 		return details
 	}
 	if n.Ending == wire.Panicked {
@@ -42,7 +42,7 @@ func (n *narrator) details() (details []string) {
 
 // hint says what the lines of a finding do not show by themselves, or returns "".
 func (n *narrator) hint() string {
-	switch kind := cmp.Or(n.symptom, n.kind); {
+	switch kind := n.apparent(); {
 	case kind == result.GoroutineLeak && !n.Failed:
 		return "The test itself has passed and returned."
 	case kind == result.TestFailure && len(n.blamed) > 0:

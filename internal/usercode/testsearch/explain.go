@@ -73,7 +73,7 @@ func (n *narrator) circumstantial() string {
 }
 
 func (n *narrator) symptomatic() string {
-	switch cmp.Or(n.symptom, n.kind) {
+	switch n.apparent() {
 	case result.DataRace:
 		race := strings.TrimSuffix("has a data race on "+n.memory(n.blamed[0], n.blamed[1]), " on ")
 		return fmt.Sprintf("%s: %s races with %s", race, n.access(n.blamed[0]), n.access(n.blamed[1]))

@@ -26,6 +26,9 @@ type finding struct {
 	byUser bool
 }
 
+// apparent returns what the finding shows as, which for a remark on timing is its symptom.
+func (f finding) apparent() result.Kind { return cmp.Or(f.symptom, f.kind) }
+
 // covers reports whether a finding is the same as another, or has that one's goroutine among its own.
 func (f finding) covers(other finding) bool {
 	return f.kind == other.kind && (f.cause == other.cause || slices.Contains(f.also, other.cause))

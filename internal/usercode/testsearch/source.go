@@ -141,10 +141,13 @@ var methods = map[wire.Op][]string{
 
 // operands returns the expressions in the source that a step may have been applied to.
 func (s *sources) operands(r wire.Record) []string {
+	if r.Flags&wire.Inside != 0 {
+		return nil
+	}
 	either := r.Op == wire.Poll || r.Op == wire.Select
 	use := syntax.Use{Send: either || r.Op == wire.Send, Receive: either || r.Op == wire.Receive, Calls: methods[r.Op]}
 	for _, f := range []frame{s.own(r.Stack), s.at(r.Stack[0])} {
-		if names := s.file(f).Operands(f.line, use); names != nil && r.Flags&wire.Inside == 0 {
+		if names := s.file(f).Operands(f.line, use); names != nil {
 			return names
 		}
 	}

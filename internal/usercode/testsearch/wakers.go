@@ -84,7 +84,7 @@ func (n *narrator) missingWaker(left wire.Record) string {
 
 // heldUp names, after the headline's wait in a deadlock, the user's latest goroutine that waits too, and so may never have got there.
 func (n *narrator) heldUp(left wire.Record) string {
-	if cmp.Or(n.symptom, n.kind) != result.Deadlock || n.unexplained == nil || left.Goroutine != n.unexplained.Goroutine {
+	if n.apparent() != result.Deadlock || n.unexplained == nil || left.Goroutine != n.unexplained.Goroutine {
 		return ""
 	}
 	others := slices.DeleteFunc(n.of(wire.Left), func(r wire.Record) bool {
